@@ -30,3 +30,5 @@ from .search import solve as solve
 from .search_result import SearchResult as SearchResult
 from .truth import CostTable as CostTable
 from .truth import exact_costs as exact_costs
+
+__version__: str

@@ -77,7 +77,7 @@ class ResourcePath(ShortestPath):
         lower = [None] * count if lower is None else lower
         self.lower = _amounts(lower, count, "the lower limits", -math.inf)
         given = _by_ends(arcs, count)
-        triples = [(*ends, cost) for ends, (cost, _) in given.items()]
+        triples = [(tail, head, cost) for (tail, head), (cost, _) in given.items()]
         super().__init__(triples, source, target, vertices=vertices, maximize=maximize)
         uses = np.zeros((len(self.edges), count))
         for edge, ends in zip(

@@ -23,7 +23,7 @@ def plot_ceilings(report: AuditReport, ax: Axes | None = None) -> Axes:
     ranks, size = np.arange(1, len(shown) + 1), float(np.clip(600 / max(1, len(shown)), 2, 6))
     ax.plot(ranks, sign * report.lp_values[shown], color=BLACK, lw=1.2, label="LP ceiling")
     for index, (name, bounds) in enumerate(bounded.items()):
-        style = series_style(index) | {"linestyle": "", "fillstyle": "none", "markersize": size}
+        style = series_style(index, linestyle="", fillstyle="none", markersize=size)
         ax.plot(ranks, sign * bounds[shown], label=literal(name), markeredgewidth=0.8, **style)
     if np.isfinite(report.upper_bound):
         ax.axhline(sign * report.upper_bound, color=GREY, linestyle=":", label="the bound")

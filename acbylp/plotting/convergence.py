@@ -19,7 +19,7 @@ def plot_convergence(report: AuditReport, ax: Axes | None = None) -> Axes:
     ax, sign = axes_or_new(ax), report.problem.sign
     traces = [np.array([step.bound for step in v.outcome.trace]) for v in verdicts]
     for index, (verdict, bounds) in enumerate(zip(verdicts, traces, strict=True)):
-        style = series_style(index) | {"marker": "", "zorder": 2 + 1 / len(bounds)}
+        style = series_style(index, marker="", zorder=2 + 1 / len(bounds))
         ax.plot(np.arange(1, len(bounds) + 1), sign * bounds, label=literal(verdict.name), **style)
     levels = {"LP optimum": (report.lp_optimum, BLACK), "the bound": (report.upper_bound, GREY)}
     for name, (level, colour) in levels.items():

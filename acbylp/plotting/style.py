@@ -26,12 +26,13 @@ _MOST_TICKS = 20
 _LONGEST_TICK = 14
 
 
-def series_style(index: int) -> dict[str, Any]:
+def series_style(index: int, **changes: Any) -> dict[str, Any]:
     """Return the colour, marker and dashes of a series. No two differ by colour alone."""
     return {
         "color": _COLOURS[index % len(_COLOURS)],
         "marker": _MARKERS[index % len(_MARKERS)],
         "linestyle": _DASHES[index % len(_DASHES)],
+        **changes,
     }
 
 

@@ -37,7 +37,8 @@ def on_cluster(
             future = next(running)
             key = keys.pop(future.key)
             try:
-                yield key, *future.result()
+                row, ran_on = future.result()
+                yield key, row, ran_on
             except distributed.KilledWorker:
                 lost = {"run": "crashed", "error": "every worker that took this run died"}
                 yield key, pending[key].row(lost), {}

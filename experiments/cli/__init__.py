@@ -4,9 +4,11 @@ Command modules import the library inside their functions, so that ``--help`` an
 """
 
 from collections.abc import Callable
+from typing import Annotated
 
 import typer
 
+from acbylp import __version__
 from acbylp.experiments.cli import (
     audit,
     campaign,
@@ -25,6 +27,22 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"acbylp {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _own_options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Take the options that come before any command."""
+
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "audit": audit.audit,

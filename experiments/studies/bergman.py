@@ -118,7 +118,7 @@ def _figure_1(rows: list[Row]) -> Findings:
 def _plot_root_gaps(rows: list[Row], ax: Axes) -> None:
     for index, size in enumerate(dict.fromkeys(row["size"] for row in rows)):
         gaps = [[row[f"{name} gap %"] for row in rows if row["size"] == size] for name in _NAMES]
-        ax.plot(*gaps, label=f"n = {size}", **series_style(index) | {"linestyle": ""})
+        ax.plot(*gaps, label=f"n = {size}", **series_style(index, linestyle=""))
     ax.axline((0, 0), slope=1, color=GREY, linewidth=1, label="no gain")
     ax.set(xlabel="gap without multipliers (%)", ylabel="gap with multipliers (%)")
     ax.set_title("(a) root gap")

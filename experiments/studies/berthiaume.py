@@ -141,7 +141,7 @@ def _figure_1(rows: list[Row]) -> Findings:
     for index, (letter, heuristic) in enumerate(series):
         own = [pair for pair in pairs if (pair[0]["class"], pair[0]["heuristic"]) == series[index]]
         times = [[pair[k]["seconds"] for pair in own] for k in (0, 1)]
-        style = series_style(index) | {"linestyle": "", "fillstyle": "none"}
+        style = series_style(index, linestyle="", fillstyle="none")
         ax.plot(*times, label=f"class {letter}, {heuristic}", **style)
     ax.axline((0, 0), slope=1, color=GREY, linewidth=1, label="equal time")
     ax.set(xlabel="seconds of lr0", ylabel="seconds of lr+", title="p-median (Figure 1)")
