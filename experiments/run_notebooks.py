@@ -9,8 +9,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from acbylp.clock import Clock
-from acbylp.files import write_file
+from acbylp.support.clock import Clock
+from acbylp.support.files import write_file
 
 _SECONDS_PER_CELL = 300
 

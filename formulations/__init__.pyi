@@ -9,6 +9,7 @@ from .multi_alldiff import MultiAllDifferent as MultiAllDifferent
 from .nvalue import AtMostNValue as AtMostNValue
 from .p_median import PMedian as PMedian
 from .readers.loading import load as load
+from .readers.saved import save as save
 from .readers.tours import read_tour as read_tour
 from .readers.tours import write_tour as write_tour
 from .regular import Regular as Regular
@@ -16,5 +17,4 @@ from .resource_path import ResourcePath as ResourcePath
 from .sequence import Sequence as Sequence
 from .set_cover import SetCover as SetCover
 from .shortest_path import ShortestPath as ShortestPath
-from .storage import save as save
 from .tsp import TSP as TSP

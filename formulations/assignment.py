@@ -9,14 +9,14 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from acbylp.arrays import Floats, Ints, Label
-from acbylp.edges import Edges
-from acbylp.errors import InputError
 from acbylp.formulations.random_costs import random_costs
-from acbylp.formulations.validation import cost_matrix, finite_number, whole_number
-from acbylp.limits import MAX_EDGES, MAX_VARIABLES, require_at_most
-from acbylp.lp.program import LinearProgram, ProgramBuilder
-from acbylp.problem import Problem
+from acbylp.model.edges import Edges
+from acbylp.model.problem import Problem
+from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.support.arrays import Floats, Ints, Label
+from acbylp.support.errors import InputError
+from acbylp.support.limits import MAX_EDGES, MAX_VARIABLES, require_at_most
+from acbylp.support.validation import cost_matrix, finite_number, whole_number
 
 
 class Assignment(Problem):

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from acbylp.formulations.set_cover import SetCover
-from acbylp.formulations.validation import whole_number
-from acbylp.limits import MAX_EDGES, MAX_VARIABLES, require_at_most
+from acbylp.support.limits import MAX_EDGES, MAX_VARIABLES, require_at_most
+from acbylp.support.validation import whole_number
 
 
 def banded_cover(size: int = 150, bandwidth: int = 0, ones: int = 0, *, seed: int = 0) -> SetCover:

@@ -9,13 +9,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from acbylp.arrays import Label
-from acbylp.errors import InputError
 from acbylp.formulations.cost_tables import cost_table, random_table, restored_table, stored_table
-from acbylp.formulations.validation import whole_number
-from acbylp.limits import MAX_VARIABLES
-from acbylp.lp.program import LinearProgram, ProgramBuilder
-from acbylp.problem import Problem
+from acbylp.model.problem import Problem
+from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.support.arrays import Label
+from acbylp.support.errors import InputError
+from acbylp.support.limits import MAX_VARIABLES
+from acbylp.support.validation import whole_number
 
 
 class GlobalCardinality(Problem):

@@ -2,9 +2,10 @@
 
 import inspect
 
-from acbylp.errors import InputError
-from acbylp.lookup import Entry, choose, resolve
-from acbylp.problem import Problem
+from acbylp.model.problem import Problem
+from acbylp.support import registry
+from acbylp.support.errors import InputError
+from acbylp.support.registry import Entry
 
 KINDS = {
     "assignment": Entry(".assignment:Assignment", "minimum-weight alldifferent"),
@@ -34,15 +35,9 @@ GENERATORS = {
 }
 
 
-def problem_class(kind: str) -> type[Problem]:
-    """Return the class of a kind of problem."""
-    cls: type[Problem] = resolve(choose(KINDS, kind, "problem kind").target, __package__)
-    return cls
-
-
 def generator_usage(name: str) -> str:
     """Show how a generator is written, as in ``queens:SIZE``."""
-    parameters = inspect.signature(resolve(GENERATORS[name].target, __package__)).parameters
+    parameters = inspect.signature(registry.GENERATORS.load(name)).parameters
     names = [p.name.upper() for p in parameters.values() if p.kind is p.POSITIONAL_OR_KEYWORD]
     return f"{name}:{','.join(names)}"
 
@@ -50,7 +45,7 @@ def generator_usage(name: str) -> str:
 def generate(spec: str, seed: int = 0) -> Problem:
     """Build an instance from a generator and its numbers, such as ``queens:8``."""
     name, _, written = spec.partition(":")
-    function = resolve(choose(GENERATORS, name, "generator").target, __package__)
+    function = registry.GENERATORS.load(name)
     signature = inspect.signature(function)
     if seed < 0:
         raise InputError(f"the seed must be at least 0, not {seed}")

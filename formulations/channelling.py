@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from acbylp.arrays import Label
-from acbylp.edges import Edges
-from acbylp.lp.program import ProgramBuilder
+from acbylp.model.edges import Edges
+from acbylp.model.program import ProgramBuilder
+from acbylp.support.arrays import Label
 
 
 def with_indicators(own: Edges, names: Sequence[Label], counts: Sequence[int] = ()) -> Edges:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from acbylp.arrays import Floats, Label
-from acbylp.edges import Edges, distinct_labels
-from acbylp.errors import InputError
 from acbylp.formulations.assignment import Assignment
 from acbylp.formulations.random_costs import random_costs
-from acbylp.problem import Problem
+from acbylp.model.edges import Edges, distinct_labels
+from acbylp.model.problem import Problem
+from acbylp.support.arrays import Floats, Label
+from acbylp.support.errors import InputError
 
 
 def cost_table(

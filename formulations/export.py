@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from acbylp.files import PathLike, write_file
 from acbylp.lp.model_files import Model
-from acbylp.lp.program import LinearProgram
 from acbylp.lp.relaxation import Relaxation
-from acbylp.problem import Problem
+from acbylp.model.problem import Problem
+from acbylp.model.program import LinearProgram
+from acbylp.support.files import PathLike, write_file
 
 _LAZY = (
     "this formulation has more rows than can be listed; those that its LP optimum needs are "

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints
-from acbylp.clock import Clock
-from acbylp.tolerances import ROUNDING
+from acbylp.support.arrays import Floats, Ints
+from acbylp.support.clock import Clock
+from acbylp.support.tolerances import ROUNDING
 
 
 def interchange(costs: Floats, p: int, tolerance: float, clock: Clock) -> Ints:

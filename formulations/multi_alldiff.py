@@ -6,17 +6,17 @@ from typing import Any, Self
 
 import numpy as np
 
-from acbylp.arrays import Label
-from acbylp.edges import distinct_labels
-from acbylp.errors import InputError
 from acbylp.formulations.assignment import Assignment
 from acbylp.formulations.diagrams import Diagram, alldifferent
 from acbylp.formulations.diagrams.diagram import affordable_width, edges_of, variable_indices
 from acbylp.formulations.diagrams.flows import MAX_FLOW_ARCS, add_flows
 from acbylp.formulations.random_costs import random_costs
-from acbylp.formulations.validation import whole_number
-from acbylp.lp.program import LinearProgram, ProgramBuilder
-from acbylp.problem import Problem
+from acbylp.model.edges import distinct_labels
+from acbylp.model.problem import Problem
+from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.support.arrays import Label
+from acbylp.support.errors import InputError
+from acbylp.support.validation import whole_number
 
 Scope = tuple[Label, ...]
 _PROBED_ARCS = 4_000  # past this many, probing the LP for an audit takes minutes

@@ -5,14 +5,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from acbylp.arrays import Label, frozen
-from acbylp.edges import Edges
-from acbylp.errors import InputError
 from acbylp.formulations.channelling import add_links, with_indicators
-from acbylp.formulations.validation import whole_number
-from acbylp.limits import MAX_EDGES, MAX_MAGNITUDE, MAX_VARIABLES, require_at_most
-from acbylp.lp.program import LinearProgram, ProgramBuilder
-from acbylp.problem import Problem
+from acbylp.model.edges import Edges
+from acbylp.model.problem import Problem
+from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.support.arrays import Label, frozen
+from acbylp.support.errors import InputError
+from acbylp.support.limits import MAX_EDGES, MAX_MAGNITUDE, MAX_VARIABLES, require_at_most
+from acbylp.support.validation import whole_number
 
 
 class AtMostNValue(Problem):

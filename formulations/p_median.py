@@ -7,16 +7,16 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from acbylp.arrays import Label
-from acbylp.clock import Clock
-from acbylp.errors import InputError
 from acbylp.formulations.assignment import Assignment
 from acbylp.formulations.channelling import add_links, with_indicators
 from acbylp.formulations.interchange import interchange
 from acbylp.formulations.random_costs import random_costs
-from acbylp.formulations.validation import finite_number, whole_number
-from acbylp.lp.program import LinearProgram, ProgramBuilder
-from acbylp.problem import Problem
+from acbylp.model.problem import Problem
+from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.support.arrays import Label
+from acbylp.support.clock import Clock
+from acbylp.support.errors import InputError
+from acbylp.support.validation import finite_number, whole_number
 
 _LARGEST_TABLE = 4_000_000
 """The most pairs, forbidden ones included, on which the heuristic runs."""

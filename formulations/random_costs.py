@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from acbylp.arrays import Floats
+from acbylp.support.arrays import Floats
 
 
 def random_costs(

@@ -12,15 +12,14 @@ from typing import Any, Self
 import networkx as nx
 import numpy as np
 
-from acbylp import tolerances
-from acbylp.arrays import Floats, Label, Mask, frozen
-from acbylp.branching import Branching, Splitter, take_then_refuse
-from acbylp.errors import InputError
 from acbylp.formulations.shortest_path import ShortestPath
-from acbylp.formulations.validation import finite_number
-from acbylp.limits import MAX_MAGNITUDE
-from acbylp.lp.program import LinearProgram, ProgramBuilder
-from acbylp.propagator import Outcome
+from acbylp.model.branching import Branching, Node, Splitter, take_then_refuse
+from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats, Label, Mask, frozen
+from acbylp.support.errors import InputError
+from acbylp.support.limits import MAX_MAGNITUDE
+from acbylp.support.validation import finite_number
 
 
 class ResourcePath(ShortestPath):
@@ -142,7 +141,7 @@ def along_the_path(problem: ShortestPath) -> Splitter:
     """Extend the path from the source, by the arc of least bound (or else least cost) first."""
     edges = problem.edges
 
-    def split(node: Outcome) -> Iterator[Mask]:
+    def split(node: Node) -> Iterator[Mask]:
         scores = problem.costs if node.edge_bounds is None else node.edge_bounds
         vertex, closed = problem.source, ~problem.is_arc
         visited = set()

@@ -9,14 +9,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from acbylp.arrays import Label
-from acbylp.edges import distinct_labels
-from acbylp.errors import InputError
 from acbylp.formulations.cost_tables import cost_table, random_table, restored_table, stored_table
-from acbylp.formulations.validation import whole_number
-from acbylp.limits import MAX_EDGES, require_at_most
-from acbylp.lp.program import LinearProgram, ProgramBuilder
-from acbylp.problem import Problem
+from acbylp.model.edges import distinct_labels
+from acbylp.model.problem import Problem
+from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.support.arrays import Label
+from acbylp.support.errors import InputError
+from acbylp.support.limits import MAX_EDGES, require_at_most
+from acbylp.support.validation import whole_number
 
 
 class Sequence(Problem):

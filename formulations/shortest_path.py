@@ -13,13 +13,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from acbylp.arrays import Floats, Ints, Label, Mask, frozen
-from acbylp.edges import Edges, distinct_labels
-from acbylp.errors import InputError
 from acbylp.formulations.random_costs import random_costs
-from acbylp.formulations.validation import finite_number
-from acbylp.lp.program import Cut, CutKey, LinearProgram, ProgramBuilder
-from acbylp.problem import Problem
+from acbylp.model.edges import Edges, distinct_labels
+from acbylp.model.problem import Problem
+from acbylp.model.program import Cut, CutKey, LinearProgram, ProgramBuilder
+from acbylp.support.arrays import Floats, Ints, Label, Mask, frozen
+from acbylp.support.errors import InputError
+from acbylp.support.validation import finite_number
 
 
 class ShortestPath(Problem):

@@ -7,17 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acbylp.arrays import Ints
-from acbylp.clock import Clock
-from acbylp.families import Family, family_of_sets
-from acbylp.formulations.validation import whole_number
-from acbylp.lookup import choose
 from acbylp.lp.bracket import Bracket
 from acbylp.lp.incompatible import SetSolver
 from acbylp.lp.relaxation import Relaxation
-from acbylp.problem import Problem
-from acbylp.propagator import EXACT, Promise
+from acbylp.lp.user_sets import family_of_sets
+from acbylp.model.families import Family
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import EXACT, Promise
 from acbylp.propagators.lp_based import LPPropagator, Refinement
+from acbylp.support.arrays import Ints
+from acbylp.support.clock import Clock
+from acbylp.support.registry import choose
+from acbylp.support.validation import whole_number
 
 # Each order ranks the sets from their numbers of undecided edges.
 _ORDERS: dict[str, Callable[[Ints, int], Ints]] = {

@@ -1,43 +1,31 @@
 """The propagators, by the names that the command line uses."""
 
-import json
-from typing import Any, NamedTuple
+from typing import Any
 
-from acbylp.branching import Branching
-from acbylp.errors import InputError
-from acbylp.lookup import Entry, choose, resolve
-from acbylp.problem import Problem
-from acbylp.propagator import Propagator
-from acbylp.propagators.user_files import load_from_file
-
-
-class Method(NamedTuple):
-    target: str
-    kinds: tuple[str, ...]
-    """The kinds of problem that it is meant for; none for a generic method."""
-    description: str
-    settings: str = ""
-
+from acbylp.model.names import make_propagator as make_propagator
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import Propagator
+from acbylp.support.registry import Entry
 
 _COVERS = ("set-cover", "nvalue", "p-median")
 _CIRCUIT = ".circuit:WeightedCircuit"
 
 METHODS = {
-    "reduced-cost": Method(".reduced_cost:ReducedCost", (), "one optimal dual"),
-    "lp-probe": Method(".lp_probe:LPProbe", (), "one warm LP per undecided value"),
-    "acbylp": Method(".ac_by_lp:ACbyLP", (), "one program D_I per set of incompatible edges"),
-    "lp-support": Method(".lp_support:LPSupport", (), "one LP, on feasibility alone"),
-    "sellmann": Method(".sellmann:Sellmann", ("assignment",), "one assignment, then paths"),
-    "path-distances": Method(
-        ".path_distances:PathDistances", ("shortest-path",), "distances to both ends of a DAG"
+    "reduced-cost": Entry(".reduced_cost:ReducedCost", "one optimal dual"),
+    "lp-probe": Entry(".lp_probe:LPProbe", "one warm LP per undecided value"),
+    "acbylp": Entry(".ac_by_lp:ACbyLP", "one program D_I per set of incompatible edges"),
+    "lp-support": Entry(".lp_support:LPSupport", "one LP, on feasibility alone"),
+    "sellmann": Entry(".sellmann:Sellmann", "one assignment, then paths", ("assignment",)),
+    "path-distances": Entry(
+        ".path_distances:PathDistances", "distances to both ends of a DAG", ("shortest-path",)
     ),
-    "lr0": Method(".covering:LR0", _COVERS, "Lagrangian relaxation of the covering rows"),
-    "lr+": Method(".covering:LRPlus", _COVERS, "the same, with locally altered multipliers"),
-    "lagrangian": Method(
-        ".lagrangian:Lagrangian", ("resource-path", "binary-program"), "relaxes the side rows"
+    "lr0": Entry(".covering:LR0", "Lagrangian relaxation of the covering rows", _COVERS),
+    "lr+": Entry(".covering:LRPlus", "the same, with locally altered multipliers", _COVERS),
+    "lagrangian": Entry(
+        ".lagrangian:Lagrangian", "relaxes the side rows", ("resource-path", "binary-program")
     ),
     **{
-        name: Method(_CIRCUIT, ("tsp",), description, f"method={name}")
+        name: Entry(_CIRCUIT, description, ("tsp",), f"method={name}")
         for name, description in {
             "held-karp": "1-trees and subgradient ascent",
             "simple-relaxed": "plus SIMPLE, relaxed policy",
@@ -45,13 +33,13 @@ METHODS = {
             "hybrid": "plus SIMPLE and alpha-sets",
         }.items()
     },
-    "mdd": Method(".mdd:MDD", ("multi-alldiff", "set-cover"), "each decision diagram alone"),
-    "decomposition": Method(
-        ".decomposition:Decomposition", ("multi-alldiff", "set-cover"), "diagrams, with multipliers"
+    "mdd": Entry(".mdd:MDD", "each decision diagram alone", ("multi-alldiff", "set-cover")),
+    "decomposition": Entry(
+        ".decomposition:Decomposition", "diagrams, with multipliers", ("multi-alldiff", "set-cover")
     ),
-    "pfc-rdac": Method(".max_csp:PFCRDAC", ("max-csp",), "a violation counter per value"),
-    "pfc-mrdac": Method(".max_csp:PFCMRDAC", ("max-csp",), "the same, incremental and reversible"),
-    "rma": Method(".max_csp:RMA", ("max-csp",), "a sweep over ranges of values"),
+    "pfc-rdac": Entry(".max_csp:PFCRDAC", "a violation counter per value", ("max-csp",)),
+    "pfc-mrdac": Entry(".max_csp:PFCMRDAC", "the same, incremental and reversible", ("max-csp",)),
+    "rma": Entry(".max_csp:RMA", "a sweep over ranges of values", ("max-csp",)),
 }
 
 # For each kind, the first of these that applies is the default.
@@ -66,44 +54,16 @@ _PREFERRED = {
 }
 
 BRANCHINGS = {
-    "lexicographic": Entry("acbylp.branching:lexicographic", "first variable, first value"),
-    "first-fail": Entry("acbylp.branching:first_fail", "smallest domain, cheapest value"),
+    "lexicographic": Entry("acbylp.model.branching:lexicographic", "first variable, first value"),
+    "first-fail": Entry("acbylp.model.branching:first_fail", "smallest domain, cheapest value"),
     "standard": Entry(".covering:standard_branching", "p-median: facilities in order"),
     "cost": Entry(".covering:cost_branching", "p-median: a facility of the tightest client"),
 }
 
-_EXTERNAL = {"command": ".external:CommandPropagator", "file": ".external:DomainsFile"}
-
-
-def make_propagator(spec: str) -> Propagator[Any]:
-    """Build a propagator from its description on the command line.
-
-    That is a name (``acbylp``), a name with settings (``acbylp:order=largest,max_solves=5``),
-    ``FILE.py:function``, ``command:PROGRAM ARGUMENTS`` or ``file:DOMAINS.json``.
-    """
-    name, _, rest = spec.partition(":")
-    path, _, function = spec.rpartition(":")
-    propagator: Propagator[Any]
-    if name in _EXTERNAL:
-        propagator = resolve(_EXTERNAL[name], __package__)(rest)
-    elif path.endswith(".py"):
-        propagator = load_from_file(path, function)
-    elif spec.endswith(".py"):
-        raise InputError(f"name the function too, as in {spec}:my_filter")
-    else:
-        method = choose(METHODS, name, "propagator")
-        factory = resolve(method.target, __package__)
-        try:
-            propagator = factory(**_settings(method.settings), **_settings(rest))
-        except TypeError as error:
-            raise InputError(f"wrong settings for {name}: {error}") from None
-    return propagator
-
-
-def make_branching(name: str) -> Branching:
-    """Return a branching rule by name."""
-    rule: Branching = resolve(choose(BRANCHINGS, name, "branching").target, __package__)
-    return rule
+PREFIXES = {
+    "command": Entry(".external:CommandPropagator", "a program that speaks JSON"),
+    "file": Entry(".external:DomainsFile", "the domains that another solver left"),
+}
 
 
 def best_propagator(problem: Problem) -> Propagator[Any]:
@@ -121,20 +81,3 @@ def applicable_propagators(problem: Problem) -> list[Propagator[Any]]:
     names = [name for name, method in METHODS.items() if problem.kind in method.kinds]
     candidates = map(make_propagator, ["reduced-cost", "lp-probe", "acbylp", *names])
     return [propagator for propagator in candidates if propagator.objection(problem) is None]
-
-
-def _settings(written: str) -> dict[str, Any]:
-    settings = {}
-    for setting in filter(None, written.split(",")):
-        key, equals, value = (part.strip() for part in setting.partition("="))
-        if not equals:
-            raise InputError(f"write each setting as NAME=VALUE, not {setting!r}")
-        settings[key.replace("-", "_")] = _literal(value)
-    return settings
-
-
-def _literal(word: str) -> Any:
-    try:
-        return json.loads(word.lower())
-    except ValueError:
-        return word

@@ -15,16 +15,16 @@ from typing import Any
 
 import numpy as np
 
-from acbylp.arrays import Mask
-from acbylp.documents import dump_document
-from acbylp.errors import InputError, PropagatorError
-from acbylp.files import PathLike
-from acbylp.formulations.readers.text import Text
-from acbylp.formulations.storage import domains_from_json
-from acbylp.formulations.validation import finite_number
-from acbylp.problem import Problem
-from acbylp.propagator import Filter, Outcome, Propagator
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import Filter, Outcome, Propagator
+from acbylp.model.storage import domains_from_json
 from acbylp.propagators.line_process import LineProcess
+from acbylp.support.arrays import Mask
+from acbylp.support.documents import dump_document
+from acbylp.support.errors import InputError, PropagatorError
+from acbylp.support.files import PathLike
+from acbylp.support.text import Text
+from acbylp.support.validation import finite_number
 
 FORMAT, VERSION = "acbylp-request", 1
 
@@ -114,6 +114,8 @@ class DomainsFile(Propagator[Problem]):
     The file is ``{variable: [values]}``, or has that under ``domains``. A null there, or an empty
     domain, is a failure. A variable that is left out keeps its values.
     """
+
+    answers_once = True
 
     path: PathLike
 

@@ -11,8 +11,8 @@ import weakref
 from collections.abc import Sequence
 from typing import IO
 
-from acbylp.errors import PropagatorError
-from acbylp.limits import MAX_FILE_BYTES
+from acbylp.support.errors import PropagatorError
+from acbylp.support.limits import MAX_FILE_BYTES
 
 _EXIT_SECONDS = 1.0
 _SHOWN_ERRORS = 300

@@ -6,13 +6,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-from acbylp.arrays import Mask
-from acbylp.clock import Clock
 from acbylp.lp.bracket import Bracket
 from acbylp.lp.relaxation import Relaxation
-from acbylp.problem import Problem
-from acbylp.propagator import Filter, Outcome, Propagator, Step
-from acbylp.tolerances import INTEGRALITY
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import Filter, Outcome, Propagator, Step
+from acbylp.support.arrays import Mask
+from acbylp.support.clock import Clock
+from acbylp.support.tolerances import INTEGRALITY
 
 Refinement: TypeAlias = Callable[[Relaxation, Bracket, Clock], None]
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from acbylp.lp.probing import probe
-from acbylp.problem import Problem
-from acbylp.propagator import EXACT, Promise
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import EXACT, Promise
 from acbylp.propagators.lp_based import LPPropagator, Refinement
 
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from acbylp.arrays import Mask
 from acbylp.lp.cone import unsupported_edges
-from acbylp.problem import Problem
-from acbylp.propagator import Filter, Outcome, Promise, Propagator, Step
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import Filter, Outcome, Promise, Propagator, Step
+from acbylp.support.arrays import Mask
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acbylp.arrays import Mask
-from acbylp.problem import Problem
-from acbylp.propagator import Filter, Outcome, Promise, Propagator
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import Filter, Outcome, Promise, Propagator
 from acbylp.propagators.decomposition.bounds import Bounds, bounds_alone
 from acbylp.propagators.decomposition.parts import Subproblems, as_parts
 from acbylp.propagators.decomposition.plans import (
@@ -15,6 +14,7 @@ from acbylp.propagators.decomposition.plans import (
     default_objection,
     default_plan,
 )
+from acbylp.support.arrays import Mask
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from acbylp.arrays import Mask
 from acbylp.formulations.shortest_path import ShortestPath
-from acbylp.problem import Problem
-from acbylp.propagator import EXACT, Filter, Outcome, Promise, Propagator
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import EXACT, Filter, Outcome, Promise, Propagator
+from acbylp.support.arrays import Mask
 
 
 @dataclass(frozen=True)

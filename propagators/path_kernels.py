@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints, Mask
 from acbylp.formulations.shortest_path import ShortestPath
-from acbylp.kernels import kernel
+from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.kernels import kernel
 
 
 class BestPaths:

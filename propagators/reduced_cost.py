@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from acbylp.problem import Problem
+from acbylp.model.problem import Problem
 from acbylp.propagators.lp_based import LPPropagator, Refinement
 
 

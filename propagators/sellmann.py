@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from acbylp.arrays import Mask
 from acbylp.formulations.assignment import Assignment
-from acbylp.limits import MAX_EDGES
-from acbylp.problem import Problem
-from acbylp.propagator import EXACT, Filter, Outcome, Promise, Propagator
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import EXACT, Filter, Outcome, Promise, Propagator
 from acbylp.propagators.sellmann_kernels import exact_reduced_costs
+from acbylp.support.arrays import Mask
+from acbylp.support.limits import MAX_EDGES
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from acbylp import tolerances
-from acbylp.arrays import Floats, Ints, Mask
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats, Ints, Mask
 
 
 def exact_reduced_costs(costs: Floats, matched: Ints) -> Floats:

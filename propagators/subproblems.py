@@ -6,11 +6,11 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from acbylp import tolerances
-from acbylp.arrays import Floats, Ints, Label
-from acbylp.edges import Edges
-from acbylp.errors import AcbylpError, InputError, PropagatorError
 from acbylp.formulations.diagrams.diagram import edges_of, variable_indices
+from acbylp.model.edges import Edges
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats, Ints, Label
+from acbylp.support.errors import AcbylpError, InputError, PropagatorError
 
 
 class Subproblem(Protocol):

@@ -24,7 +24,8 @@ BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FILES = {
     "costs.csv": "0,1,1\n1,0,1\n1,1,0\n",
     "mine.py": "def fails(problem, domains, upper_bound):\n    return None\n",
-    "grid.toml": 'version = 1\ninstances = ["assignment:3"]\npropagators = ["acbylp"]\nbounds = ["optimum"]\n',
+    "grid.toml": 'version = 1\ninstances = ["assignment:3"]\npropagators = ["acbylp"]\n'
+    'bounds = ["optimum"]\n',
 }
 RUNS = [
     "audit costs.csv --ub 1 -p acbylp -p mine.py:fails",

@@ -9,10 +9,16 @@ import subprocess
 import sys
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 ROOT = Path(__file__).parent.parent
 LAYERS = ["acbylp", "formulations", "propagators", "experiments"]
+ROOMS = [
+    *(["support"], ["model"], ["lp"], ["truth"], ["auditing"], ["search", "certificates"]),
+    *(["checking"], ["plotting"], ["formulations"], ["propagators"], ["experiments"]),
+]
+LEVELS = {room: level for level, rooms in enumerate(ROOMS) for room in rooms}
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PUBLIC = ["acbylp", "acbylp.formulations", "acbylp.propagators", "acbylp.plotting"]
 BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -31,12 +37,37 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("level", range(3))
-def test_imports_run_one_way(level):
-    above = tuple(f"acbylp.{layer}" for layer in LAYERS[level + 1 :])
-    found = [(path.name, name) for path in sources(LAYERS[level]) for name in imports(path)]
-    assert len(found) > 100
-    assert [pair for pair in found if pair[1].startswith(above)] == []
+def module_name(path):
+    name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removeprefix("acbylp.")
+    return f"acbylp.{name}".removesuffix(".__init__")
+
+
+def import_graph():
+    """An arc from each of our modules to each that it imports, in functions and for types too."""
+    paths = {module_name(path): path for layer in LAYERS for path in sources(layer)}
+    graph = nx.DiGraph()
+    for module, path in paths.items():
+        for name in imports(path):
+            target = name if name in paths else name.rpartition(".")[0]
+            if target in paths and target != module:
+                graph.add_edge(module, target)
+    return graph
+
+
+def test_the_engine_has_no_loose_module():
+    assert {path.name for path in (ROOT / "acbylp").glob("*.py")} == {"__init__.py", "__main__.py"}
+
+
+def test_each_folder_imports_only_from_those_below():
+    arcs = import_graph().edges  # the public face, `acbylp` itself, is on top
+    rooms = {tuple([*name.split("."), "experiments"][1] for name in arc) for arc in arcs}
+    assert len(rooms) > 30
+    assert [(a, b) for a, b in rooms if a != b and LEVELS[b] >= LEVELS[a]] == []
+
+
+def test_no_imports_run_in_a_circle():
+    parts = nx.strongly_connected_components(import_graph())
+    assert [part for part in parts if len(part) > 1] == []
 
 
 def test_only_the_lp_package_imports_highspy():
@@ -57,8 +88,7 @@ def test_the_examples_in_docstrings_hold():
     paths = [path for layer in LAYERS for path in sources(layer) if ">>>" in path.read_text()]
     assert len(paths) > 5
     for path in paths:
-        name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removeprefix("acbylp.")
-        assert doctest.testmod(importlib.import_module(f"acbylp.{name}")).failed == 0
+        assert doctest.testmod(importlib.import_module(module_name(path))).failed == 0
 
 
 @pytest.mark.parametrize(

@@ -8,13 +8,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from acbylp.arrays import Label
-from acbylp.documents import dump_document, fields_of, parse_json, tuples
-from acbylp.edges import Pair
-from acbylp.errors import InputError
-from acbylp.files import PathLike, write_file
-from acbylp.limits import MAX_FILE_BYTES
-from acbylp.lp.duals import Proof
+from acbylp.model.edges import Pair
+from acbylp.model.proof import Proof
+from acbylp.support.arrays import Label
+from acbylp.support.documents import dump_document, fields_of, parse_json, tuples
+from acbylp.support.errors import InputError
+from acbylp.support.files import PathLike, write_file
+from acbylp.support.limits import MAX_FILE_BYTES
 
 FORMAT, VERSION = "acbylp-certificate", 1
 

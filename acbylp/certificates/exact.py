@@ -15,9 +15,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from acbylp import tolerances
-from acbylp.arrays import Floats, Mask
-from acbylp.lp.program import LinearProgram
+from acbylp.model.program import LinearProgram
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats, Mask
 
 Integers: TypeAlias = NDArray[Any]
 

@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from acbylp.arrays import Mask
+from acbylp.auditing.filtering import Filtering
 from acbylp.certificates.certificate import Certificate
 from acbylp.certificates.exact import ExactProgram
-from acbylp.edges import Pair
-from acbylp.errors import InputError
-from acbylp.filtering import Filtering
-from acbylp.lp.duals import Proof
-from acbylp.problem import Problem
-from acbylp.progress import track
-from acbylp.results import Result
-from acbylp.tables import Table, abridge_pairs, in_full
+from acbylp.model.edges import Pair
+from acbylp.model.names import ProblemLike, as_problem
+from acbylp.model.problem import Problem
+from acbylp.model.proof import Proof
+from acbylp.support.arrays import Mask
+from acbylp.support.errors import InputError
+from acbylp.support.progress import track
+from acbylp.support.results import Result
+from acbylp.support.tables import Table, abridge_pairs, in_full
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,8 +71,9 @@ class Verification(Result):
         return Table("unproved removals", ["variable", "value"], self.unproved)
 
 
-def verify(problem: Problem, certificate: Certificate) -> Verification:
+def verify(problem: ProblemLike, certificate: Certificate) -> Verification:
     """Check in exact arithmetic, with no solver, that a certificate's claim holds on a problem."""
+    problem = as_problem(problem)
     return _replay(problem, certificate)[0]
 
 

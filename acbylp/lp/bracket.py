@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from acbylp import tolerances
-from acbylp.arrays import Floats, Ints, Mask
-from acbylp.lp.duals import Proof
 from acbylp.lp.relaxation import Relaxation, Solve
+from acbylp.model.proof import Proof
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats, Ints, Mask
 
 
 class Bracket:

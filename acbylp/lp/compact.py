@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy import sparse
 
-from acbylp.arrays import Floats, Mask
 from acbylp.lp.highs import Highs
-from acbylp.lp.program import LinearProgram
+from acbylp.model.program import LinearProgram
+from acbylp.support.arrays import Floats, Mask
 
 _LARGEST_COST = 2.0**26
 

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from acbylp.arrays import Floats, Ints, Mask
-from acbylp.errors import SolverError
 from acbylp.lp.duals import DualBounds, dual_bounds, infeasibility_bounds
 from acbylp.lp.highs import Highs, Status
-from acbylp.lp.program import LinearProgram
+from acbylp.model.program import LinearProgram
+from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.errors import SolverError
 
 
 def unsupported_edges(program: LinearProgram, domains: Mask) -> DualBounds:

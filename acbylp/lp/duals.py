@@ -1,24 +1,14 @@
 """Lower bounds recomputed from multipliers. Any vector gives valid ones; no solver is trusted."""
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from acbylp import tolerances
-from acbylp.arrays import Floats, Mask
-from acbylp.lp.program import CutKey, LinearProgram
-
-
-@dataclass(frozen=True, eq=False)
-class Proof:
-    """Multipliers for the rows of a problem's LP, followed by those for ``cuts``."""
-
-    multipliers: Floats
-    uses_costs: bool = True
-    """False for a proof of infeasibility, which holds with every cost set to zero."""
-    cuts: tuple[CutKey, ...] = ()
+from acbylp.model.program import LinearProgram
+from acbylp.model.proof import Proof
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats, Mask
 
 
 class DualBounds(NamedTuple):
@@ -33,6 +23,21 @@ class DualBounds(NamedTuple):
     """What was taken off these bounds to cover rounding beyond the problem's tolerance."""
 
 
+class Priced(NamedTuple):
+    """The objective once the rows have moved into it, each helper column at its cheaper end."""
+
+    edge_costs: Floats
+    constant: float
+    helpers: Floats
+
+
+def priced(program: LinearProgram, multipliers: Floats, tolerance: float) -> Priced:
+    """Relax every row. Bounds built on the result are at most ``tolerance / 2`` too high."""
+    edge_costs, constant, helpers = _price(program, multipliers, program.costs)
+    shift = program.offset - _charge(program, multipliers, tolerance)
+    return Priced(edge_costs, constant + shift, helpers)
+
+
 def dual_bounds(
     program: LinearProgram, multipliers: Floats, domains: Mask, tolerance: float
 ) -> DualBounds:
@@ -45,9 +50,7 @@ def dual_bounds(
     """
     multipliers = _clipped(program, multipliers)
     bound, edge_bounds = _relax(program, multipliers, program.costs, domains)
-    charge = max(0.0, _rounding(program, multipliers) - tolerance / 2)
-    if charge and _is_exact(program, multipliers):
-        charge = 0.0
+    charge = _charge(program, multipliers, tolerance)
     proof, shift = Proof(multipliers, True, program.cuts), program.offset - charge
     return DualBounds(proof, bound + shift, edge_bounds + shift, charge)
 
@@ -70,6 +73,11 @@ def _clipped(program: LinearProgram, multipliers: Floats) -> Floats:
     return np.where(np.isfinite(side) & np.isfinite(multipliers), multipliers, 0.0)
 
 
+def _charge(program: LinearProgram, multipliers: Floats, tolerance: float) -> float:
+    charge = max(0.0, _rounding(program, multipliers) - tolerance / 2)
+    return 0.0 if charge and _is_exact(program, multipliers) else charge
+
+
 def _rounding(program: LinearProgram, multipliers: Floats) -> float:
     """Bound the error of pricing a column term by term, then of NumPy's pairwise sums."""
     operations = program.longest_column + 40
@@ -87,19 +95,23 @@ def _is_exact(program: LinearProgram, multipliers: Floats) -> bool:
     return bool(fits and program.is_whole and (halves == halves.round()).all())
 
 
+def _price(program: LinearProgram, multipliers: Floats, costs: Floats) -> Priced:
+    reduced = costs - program.transposed @ multipliers
+    of_helpers = reduced[program.n_edges :]
+    helpers = np.where(of_helpers < 0, program.helper_upper, program.helper_lower)
+    side = np.where(multipliers > 0, program.row_lower, program.row_upper)
+    of_sides = (multipliers * np.where(multipliers == 0, 0.0, side)).sum()
+    constant = float(of_sides + (of_helpers * helpers).sum())
+    return Priced(reduced[: program.n_edges], constant, helpers)
+
+
 def _relax(
     program: LinearProgram, multipliers: Floats, costs: Floats, domains: Mask
 ) -> tuple[float, Floats]:
-    reduced = costs - program.transposed @ multipliers
-    of_edges = np.where(domains, reduced[: program.n_edges], np.inf)
-    of_helpers = reduced[program.n_edges :]
+    edge_costs, constant, _ = _price(program, multipliers, costs)
+    of_edges = np.where(domains, edge_costs, np.inf)
     least = np.minimum.reduceat(of_edges, program.starts[:-1])
     if np.isinf(least).any():
         return math.inf, np.full(program.n_edges, np.inf)
-    side = np.where(multipliers > 0, program.row_lower, program.row_upper)
-    bound = float(
-        (multipliers * np.where(multipliers == 0, 0.0, side)).sum()
-        + least.sum()
-        + np.minimum(of_helpers * program.helper_lower, of_helpers * program.helper_upper).sum()
-    )
+    bound = constant + float(least.sum())
     return bound, of_edges + (bound - least)[program.variable_of]

@@ -8,8 +8,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from acbylp.arrays import Floats, Ints, Mask
-from acbylp.errors import SolverError
+from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.errors import SolverError
 
 
 class Status(enum.Enum):

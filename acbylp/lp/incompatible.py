@@ -5,13 +5,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from acbylp import tolerances
-from acbylp.arrays import Ints
-from acbylp.clock import Clock
 from acbylp.lp.bracket import Bracket
 from acbylp.lp.relaxation import Relaxation, Solve
 from acbylp.lp.tied import TiedEdges
-from acbylp.progress import track
+from acbylp.support import tolerances
+from acbylp.support.arrays import Ints
+from acbylp.support.clock import Clock
+from acbylp.support.progress import track
 
 SHRINK_FROM = 1500
 """The number of columns from which a model without the removed edges is worth building."""

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from acbylp import tolerances
-from acbylp.arrays import Ints, Mask
-from acbylp.clock import Clock
-from acbylp.errors import SolverError
 from acbylp.lp.compact import CompactModel
 from acbylp.lp.highs import Highs, Status
-from acbylp.problem import Problem
+from acbylp.model.problem import Problem
+from acbylp.support import tolerances
+from acbylp.support.arrays import Ints, Mask
+from acbylp.support.clock import Clock
+from acbylp.support.errors import SolverError
 
 _PLAIN_ENTRY, _PLAIN_COST = 100, 1e5
 

@@ -10,8 +10,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from acbylp.arrays import Floats, Label, Mask
-from acbylp.errors import InputError
+from acbylp.support.arrays import Floats, Label, Mask
+from acbylp.support.errors import InputError
 
 _HARMLESS = "the coefficients are summed"
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from acbylp.clock import Clock
 from acbylp.lp.bracket import Bracket
 from acbylp.lp.relaxation import Relaxation
-from acbylp.progress import track
+from acbylp.support.clock import Clock
+from acbylp.support.progress import track
 
 
 def probe(relaxation: Relaxation, bracket: Bracket, clock: Clock | None = None) -> None:

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from acbylp import tolerances
-from acbylp.arrays import Floats, Ints, Mask
-from acbylp.errors import SolverError
 from acbylp.lp.compact import CompactModel
 from acbylp.lp.duals import DualBounds, dual_bounds, infeasibility_bounds
 from acbylp.lp.highs import Highs, Status
-from acbylp.lp.program import LinearProgram
 from acbylp.lp.sifting import Answer, SiftedLP, Twins
+from acbylp.model.program import LinearProgram
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.errors import SolverError
 
 _NO_EDGES: Ints = np.empty(0, dtype=np.int64)
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from acbylp import tolerances
-from acbylp.arrays import Floats, Ints
 from acbylp.lp.highs import Highs, Status
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats, Ints
 
 SIFT_FROM = 600
 """The number of columns from which a working set pays."""

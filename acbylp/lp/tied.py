@@ -10,12 +10,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
-from acbylp import tolerances
-from acbylp.arrays import Floats, Ints, Mask
 from acbylp.lp.bracket import Bracket
 from acbylp.lp.cone import complementary_face, spread_point
 from acbylp.lp.duals import DualBounds
-from acbylp.lp.program import LinearProgram
+from acbylp.model.program import LinearProgram
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats, Ints, Mask
 
 _FINGERPRINTS = 2
 _MOST_ITERATIONS = 3000

@@ -6,13 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from acbylp.arrays import Floats, Ints, Label, Mask
-from acbylp.errors import InputError
-from acbylp.filtering import Filtering, describe_bound
+from acbylp.auditing.filtering import Filtering
+from acbylp.model.bounds import describe_bound
+from acbylp.model.problem import Problem
 from acbylp.plotting.style import BLACK, BLUE, GREY, ORANGE, axes_or_new, literal
-from acbylp.problem import Problem
-from acbylp.search_result import SearchResult
-from acbylp.tables import show
+from acbylp.search.result import SearchResult
+from acbylp.support.arrays import Floats, Ints, Label, Mask
+from acbylp.support.errors import InputError
+from acbylp.support.tables import show
 
 _MOST_NAMED = 40
 _MOST_DRAWN = 20_000

@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from acbylp.audit_report import AuditReport
-from acbylp.errors import InputError
+from acbylp.auditing.report import AuditReport
 from acbylp.plotting.style import BLACK, GREY, axes_or_new, literal, series_style
+from acbylp.support.errors import InputError
 
 
 def plot_convergence(report: AuditReport, ax: Axes | None = None) -> Axes:

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from acbylp.auditing import audit
-from acbylp.errors import AcbylpError, InputError
+from acbylp.auditing.audits import audit
+from acbylp.model.names import PropagatorLike, as_propagators
+from acbylp.model.problem import Problem
 from acbylp.plotting.gaps import plot_gaps
-from acbylp.problem import Problem
-from acbylp.propagator import PropagatorLike, as_propagators
-from acbylp.tables import Table
-from acbylp.truth import exact_costs
+from acbylp.support.errors import AcbylpError, InputError
+from acbylp.support.tables import Table
+from acbylp.truth.cost_table import exact_costs
 
 _SLIDER_STEPS = 100
 _SECONDS = 5.0

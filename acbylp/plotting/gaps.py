@@ -5,8 +5,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, ListedColormap, Normalize
 
-from acbylp.arrays import Floats, Mask
-from acbylp.audit_report import AuditReport, Verdict
+from acbylp.auditing.report import AuditReport, Verdict
 from acbylp.plotting.grids import Grid, grid_of
 from acbylp.plotting.style import (
     BLACK,
@@ -18,6 +17,7 @@ from acbylp.plotting.style import (
     literal,
     new_figure,
 )
+from acbylp.support.arrays import Floats, Mask
 
 _BLUES = ListedColormap(colormaps["Blues"](np.linspace(0.12, 1, 256)))
 _PANEL = (5.2, 4.8)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acbylp.arrays import Ints, Label
-from acbylp.edges import Edges
+from acbylp.model.edges import Edges
+from acbylp.support.arrays import Ints, Label
 
 _MOST_CELLS = 4_000_000
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from matplotlib.axes import Axes
 
-from acbylp.audit_report import AuditReport
+from acbylp.auditing.report import AuditReport
 from acbylp.plotting.convergence import plot_convergence
 from acbylp.plotting.gaps import colour_scales, draw_gaps, new_panels, plot_integrality_gaps
 from acbylp.plotting.reduced_costs import plot_reduced_costs

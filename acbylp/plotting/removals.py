@@ -2,9 +2,9 @@
 
 from matplotlib.axes import Axes
 
-from acbylp.audit_report import AuditReport
-from acbylp.errors import InputError
+from acbylp.auditing.report import AuditReport
 from acbylp.plotting.style import BLACK, axes_or_new, literal, log_scale, series_style
+from acbylp.support.errors import InputError
 
 
 def plot_removals(report: AuditReport, ax: Axes | None = None) -> Axes:

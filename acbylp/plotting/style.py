@@ -10,10 +10,10 @@ from matplotlib.axis import Axis, XAxis
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from acbylp.arrays import Label
-from acbylp.errors import InputError
-from acbylp.files import PathLike, write_file
-from acbylp.tables import show
+from acbylp.support.arrays import Label
+from acbylp.support.errors import InputError
+from acbylp.support.files import PathLike, write_file
+from acbylp.support.tables import show
 
 # The palette of Okabe and Ito (2008).
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"

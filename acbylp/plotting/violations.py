@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from acbylp.arrays import Floats, Label, Mask
-from acbylp.errors import InputError
 from acbylp.plotting.style import BLACK, BLUE, GREY, ORANGE, axes_or_new, label_ticks, literal
+from acbylp.support.arrays import Floats, Label, Mask
+from acbylp.support.errors import InputError
 
 
 @runtime_checkable

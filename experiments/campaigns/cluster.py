@@ -8,10 +8,9 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from acbylp.errors import InputError
 from acbylp.experiments.campaigns.isolation import execute
-from acbylp.experiments.campaigns.runner import Finished
-from acbylp.experiments.campaigns.tasks import Task
+from acbylp.experiments.campaigns.tasks import Finished, Task
+from acbylp.support.errors import InputError
 
 _CONNECT_SECONDS = 15
 _QUEUED_PER_THREAD = 3

@@ -7,16 +7,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from acbylp.errors import InputError
 from acbylp.experiments.campaigns.jobs import parse_bound
 from acbylp.experiments.campaigns.tasks import Task
-from acbylp.experiments.instances import is_generator
-from acbylp.formulations.catalog import GENERATORS
-from acbylp.formulations.readers.text import Text
-from acbylp.formulations.validation import finite_number, whole_number
-from acbylp.limits import MAX_RUNS, require_at_most
-from acbylp.lookup import choose
-from acbylp.propagators.catalog import make_branching, make_propagator
+from acbylp.formulations.instances import is_generator
+from acbylp.model.names import as_branching, make_propagator
+from acbylp.support.errors import InputError
+from acbylp.support.limits import MAX_RUNS, require_at_most
+from acbylp.support.registry import GENERATORS, choose
+from acbylp.support.text import Text
+from acbylp.support.validation import finite_number, whole_number
 
 VERSION = 1
 
@@ -72,7 +71,7 @@ def _validated(given: dict[str, Any]) -> dict[str, Any]:
         if not settings[key]:
             raise InputError(f"{key} must list at least one")
     if settings["branching"]:
-        make_branching(settings["branching"])
+        as_branching(settings["branching"])
     return settings
 
 

@@ -10,15 +10,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from acbylp.auditing import audit
-from acbylp.errors import AcbylpError, InputError
+from acbylp.auditing.audits import audit
+from acbylp.auditing.filtering import filter_domains
 from acbylp.experiments.campaigns.tasks import Row
-from acbylp.experiments.instances import open_instance
-from acbylp.filtering import filter_domains
-from acbylp.problem import Problem
-from acbylp.propagator import Propagator
-from acbylp.propagators.catalog import METHODS, best_propagator, make_branching, make_propagator
-from acbylp.search import solve
+from acbylp.formulations.instances import open_instance
+from acbylp.model.names import as_branching, make_propagator
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import Propagator
+from acbylp.propagators.catalog import METHODS, best_propagator
+from acbylp.search.depth_first import solve
+from acbylp.support.errors import AcbylpError, InputError
 
 _RELATIVE = re.compile(r"optimum\s*(?:([+-])\s*(\d+(?:\.\d+)?)\s*(%?))?", re.ASCII)
 _AUDIT_KEYS = ("sound", "lp_complete", "arc_consistent", "removed", "lp_removable", "lp_solves")
@@ -65,7 +66,7 @@ def run(
     value = _bound(problem, parse_bound(bound), time_limit)
     given: dict[str, Any] = {"lower_bound" if problem.maximize else "upper_bound": value}
     if job == "solve":
-        rule = make_branching(branching) if branching else None
+        rule = as_branching(branching) if branching else None
         result = solve(problem, method, **given, branching=rule, first=first, time_limit=time_limit)
         found = {key: getattr(result, key) for key in ("status", "objective", "nodes", "fails")}
         return {"bound_value": value, **found, **result.counters, "seconds": result.seconds}

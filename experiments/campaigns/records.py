@@ -10,9 +10,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from acbylp.documents import dump_document, fields_of
-from acbylp.errors import InputError
 from acbylp.experiments.campaigns.tasks import Row
+from acbylp.support.documents import dump_document, fields_of
+from acbylp.support.errors import InputError
 
 FORMAT, VERSION = "acbylp-run", 1
 _OPENING = dump_document(FORMAT, VERSION).partition(",")[0].encode()

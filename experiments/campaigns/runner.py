@@ -1,17 +1,13 @@
 """The one runner behind campaigns, reproductions and benchmarks."""
 
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Any, TypeAlias
 
 from acbylp.experiments.campaigns.isolation import end_child, execute
 from acbylp.experiments.campaigns.records import append_row, open_results
-from acbylp.experiments.campaigns.tasks import Row, Task
-from acbylp.progress import track
-
-Finished: TypeAlias = Generator[tuple[str, Row, dict[str, Any]], None, None]
-"""The key, the row and the environment of each run, as it finishes."""
+from acbylp.experiments.campaigns.tasks import Finished, Row, Task
+from acbylp.support.progress import track
 
 
 def run_tasks(

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from acbylp.errors import InputError
 from acbylp.experiments.campaigns.records import read_rows
 from acbylp.experiments.campaigns.tasks import Row
-from acbylp.files import PathLike
-from acbylp.results import Result
-from acbylp.tables import Table
+from acbylp.support.errors import InputError
+from acbylp.support.files import PathLike
+from acbylp.support.results import Result
+from acbylp.support.tables import Table
 
 _SITUATION = ("job", "instance", "bound", "seed", "options", "time_limit", "first", "branching")
 

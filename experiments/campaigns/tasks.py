@@ -3,15 +3,17 @@
 import functools
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Generator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from acbylp.errors import InputError
-from acbylp.results import plain
+from acbylp.support.errors import InputError
+from acbylp.support.results import plain
 
 Row: TypeAlias = dict[str, Any]
+Finished: TypeAlias = Generator[tuple[str, Row, dict[str, Any]], None, None]
+"""The key, the row and the environment of each run, as it finishes."""
 
 
 @dataclass(frozen=True)

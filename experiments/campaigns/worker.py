@@ -9,9 +9,9 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from acbylp.errors import AcbylpError
-from acbylp.lookup import resolve
-from acbylp.results import plain
+from acbylp.support.errors import AcbylpError
+from acbylp.support.registry import resolve
+from acbylp.support.results import plain
 
 
 def serve() -> None:

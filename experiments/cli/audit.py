@@ -32,15 +32,17 @@ def audit(
 
     Without -p, all the propagators that apply are compared.
     """
-    from acbylp import auditing, exact_costs
-    from acbylp.propagators.catalog import applicable_propagators, make_propagator
+    from acbylp import exact_costs
+    from acbylp.auditing import audits
+    from acbylp.model.names import make_propagator
+    from acbylp.propagators.catalog import applicable_propagators
 
     problem = reading.open(instance or _EXAMPLE)
     if instance is None and bound.ub is None and bound.lb is None:
         loose = problem.sign * (exact_costs(problem).best + _EXAMPLE_SLACK)
         bound = replace(bound, lb=loose) if problem.maximize else replace(bound, ub=loose)
     chosen = list(map(make_propagator, propagator or [])) or applicable_propagators(problem)
-    report = auditing.audit(
+    report = audits.audit(
         problem, chosen, **bound.keywords(problem), time_limit=time_limit, gap_time=gap_time
     )
     output.emit(report)

@@ -26,7 +26,7 @@ def explain(
     reading: Reading,
 ) -> None:
     """Show the best solution that uses a value, or the proof that none is within the bound."""
-    from acbylp import explanation
+    from acbylp.certificates import explanation
 
     problem = reading.open(instance)
     result = explanation.explain(

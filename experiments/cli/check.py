@@ -28,9 +28,9 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Hunt for an instance on which a propagator is wrong, and shrink it."""
-    from acbylp.propagators import checking
+    from acbylp.checking import running
 
-    result = checking.check(
+    result = running.check(
         propagator,
         problem,
         seed=seed,

@@ -9,10 +9,10 @@ from acbylp.experiments.cli.session import answer
 def list_all(as_json: Json = False) -> None:
     """Show the problems, propagators, formats, generators and studies that are available."""
     from acbylp.experiments.studies import BENCHMARKS, REPRODUCTIONS
-    from acbylp.formulations.catalog import GENERATORS, KINDS, generator_usage
+    from acbylp.formulations.catalog import generator_usage
     from acbylp.formulations.readers.loading import FORMATS
-    from acbylp.propagators.catalog import BRANCHINGS, METHODS
-    from acbylp.tables import Table
+    from acbylp.support.registry import BRANCHINGS, GENERATORS, KINDS, PROPAGATORS
+    from acbylp.support.tables import Table
 
     described = {
         "problems": KINDS,
@@ -25,7 +25,7 @@ def list_all(as_json: Json = False) -> None:
     sections = {
         "propagators": {
             name: f"{', '.join(method.kinds) or 'any problem'}: {method.description}"
-            for name, method in METHODS.items()
+            for name, method in PROPAGATORS.items()
         },
         **{
             title: {name: entry.description for name, entry in entries.items()}

@@ -13,9 +13,9 @@ from typer import Argument, Option
 from acbylp.experiments.cli.session import answer
 
 if TYPE_CHECKING:
-    from acbylp.arrays import Mask
-    from acbylp.problem import Problem
-    from acbylp.results import Result
+    from acbylp.model.problem import Problem
+    from acbylp.support.arrays import Mask
+    from acbylp.support.results import Result
 
 Instance = Annotated[str, Argument(help="A file, or a generator such as queens:8.")]
 PROPAGATOR_HELP = "A name from 'acbylp list', NAME:setting=value, or FILE.py:function."
@@ -46,7 +46,7 @@ class Reading:
     encoding: Annotated[str | None, Option(help="The text encoding of the file.")] = None
 
     def open(self, instance: str) -> "Problem":
-        from acbylp.experiments.instances import open_instance
+        from acbylp.formulations.instances import open_instance
 
         given = {name: value for name, value in vars(self).items() if value is not None}
         return open_instance(instance, **given)
@@ -80,7 +80,7 @@ class Output:
 
 
 def read_domains(problem: "Problem", path: Path | None) -> "Mask | None":
-    from acbylp.formulations.storage import load_domains
+    from acbylp.model.storage import load_domains
 
     return None if path is None else load_domains(problem, path)
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
-from acbylp.errors import InputError
 from acbylp.experiments.cli.interrupts import INTERRUPTED, last_words
 from acbylp.experiments.cli.options import (
     PROPAGATOR_HELP,
@@ -20,11 +19,12 @@ from acbylp.experiments.cli.options import (
     with_option_groups,
 )
 from acbylp.experiments.cli.session import FAULT_FOUND
+from acbylp.support.errors import InputError
 
 if TYPE_CHECKING:
-    from acbylp.filtering import Filtering
-    from acbylp.problem import Problem
-    from acbylp.search_result import SearchResult
+    from acbylp.auditing.filtering import Filtering
+    from acbylp.model.problem import Problem
+    from acbylp.search.result import SearchResult
 
 MapFile = Annotated[Path | None, Option("--plot", help="For a TSP: draw the cities and edges.")]
 
@@ -95,19 +95,19 @@ def solve(
     reading: Reading,
 ) -> None:
     """Find a best solution by branch and bound. Ctrl-C prints the best one so far."""
-    from acbylp import search
-    from acbylp.propagators.catalog import best_propagator, make_branching, make_propagator
+    from acbylp.propagators.catalog import best_propagator
+    from acbylp.search import depth_first
 
     def remember(so_far: "SearchResult") -> None:
         last_words[:] = [lambda: output.emit(replace(so_far, interrupted=True))]
 
     problem = reading.open(instance)
     _require_tsp(problem, plot=plot, tour=tour)
-    result = search.solve(
+    result = depth_first.solve(
         problem,
-        list(map(make_propagator, propagator or [])) or best_propagator(problem),
+        propagator or best_propagator(problem),
         **bound.keywords(problem),
-        branching=make_branching(branching) if branching else None,
+        branching=branching or None,
         first=first,
         heuristic=heuristic,
         time_limit=time_limit,

@@ -10,9 +10,9 @@ from typing import Any, TextIO
 
 import typer
 
-from acbylp.errors import AcbylpError
 from acbylp.experiments.cli.interrupts import INTERRUPTED
-from acbylp.progress import displaying
+from acbylp.support.errors import AcbylpError
+from acbylp.support.progress import displaying
 
 FAULT_FOUND, BAD_INPUT = 1, 2
 _BAR_AFTER_SECONDS = 1.0
@@ -68,7 +68,7 @@ def _progress_bar(items: Iterable[Any], description: str) -> Iterator[Any]:
     from rich.console import Console
     from rich.progress import Progress
 
-    from acbylp.clock import Clock
+    from acbylp.support.clock import Clock
 
     clock = Clock(_BAR_AFTER_SECONDS)
     bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)

@@ -11,7 +11,7 @@ from typer import Argument, Option
 from acbylp.experiments.cli.options import Json, Scheduler, with_option_groups
 from acbylp.experiments.cli.session import answer
 from acbylp.experiments.studies import BENCHMARKS, REPRODUCTIONS
-from acbylp.lookup import Entry, choose, resolve
+from acbylp.support.registry import Entry, choose, resolve
 
 Name = Annotated[str, Argument(help="A name from 'acbylp list', or all.")]
 
@@ -64,9 +64,9 @@ def _run(
 ) -> None:
     from acbylp.experiments.campaigns.runner import run_tasks
     from acbylp.experiments.studies.study import PublicData
-    from acbylp.files import make_folder, write_file
     from acbylp.plotting.style import save_figure
-    from acbylp.results import plain
+    from acbylp.support.files import make_folder, write_file
+    from acbylp.support.results import plain
 
     log, documents = logging.getLogger("acbylp"), {}
     chosen = studies if name == "all" else {name: choose(studies, name, what)}

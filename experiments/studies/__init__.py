@@ -1,6 +1,6 @@
 """Reproductions of the papers' experiments, and benchmarks beside the peers."""
 
-from acbylp.lookup import Entry
+from acbylp.support.registry import Entry
 
 REPRODUCTIONS = {
     "claus-solves": Entry(".claus:SOLVES", "LP solves needed for arc consistency"),

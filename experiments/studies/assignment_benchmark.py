@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from acbylp.auditing.filtering import filter_domains
 from acbylp.experiments.campaigns.tasks import Row, Task
 from acbylp.experiments.studies.study import (
     Findings,
@@ -14,13 +15,12 @@ from acbylp.experiments.studies.study import (
     median_seconds,
     peak_megabytes,
 )
-from acbylp.filtering import filter_domains
 from acbylp.formulations import load
 from acbylp.lp.compact import CompactModel
-from acbylp.problem import Problem
+from acbylp.model.problem import Problem
 from acbylp.propagators import ACbyLP, Sellmann
-from acbylp.tables import Table
-from acbylp.truth import exact_costs
+from acbylp.support.tables import Table
+from acbylp.truth.cost_table import exact_costs
 
 
 def exact_table(file: Path) -> Row:

@@ -5,21 +5,21 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from acbylp.branching import lexicographic
-from acbylp.clock import Clock
+from acbylp.auditing.filtering import filter_domains
 from acbylp.experiments.campaigns.tasks import Row, Task
 from acbylp.experiments.studies.study import Findings, PublicData, Study
-from acbylp.filtering import filter_domains
 from acbylp.formulations import MultiAllDifferent
 from acbylp.formulations.banded_cover import banded_cover
 from acbylp.formulations.diagrams import covering, packed_rows
 from acbylp.lp.integer import IntegerProgram
 from acbylp.lp.relaxation import Relaxation
+from acbylp.model.branching import lexicographic
+from acbylp.model.problem import Problem
 from acbylp.plotting.style import GREY, log_scale, new_figure, series_style
-from acbylp.problem import Problem
 from acbylp.propagators import MDD, Decomposition
-from acbylp.search import solve
-from acbylp.tables import Table
+from acbylp.search.depth_first import solve
+from acbylp.support.clock import Clock
+from acbylp.support.tables import Table
 
 _EXACT_WIDTH = 20_000  # enough for two alldifferents over 14 values
 _NAMES = ("mdd", "decomposition")

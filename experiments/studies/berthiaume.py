@@ -12,10 +12,10 @@ from acbylp.experiments.campaigns.tasks import Row, Task
 from acbylp.experiments.studies.gap_files import gap_files, gap_optimum
 from acbylp.experiments.studies.study import Findings, PublicData, Study, warmed_solve
 from acbylp.formulations import AtMostNValue, load
+from acbylp.model.names import as_branching
 from acbylp.plotting.style import GREY, log_scale, new_figure, series_style
 from acbylp.propagators import LR0, LRPlus
-from acbylp.propagators.catalog import make_branching
-from acbylp.tables import Table
+from acbylp.support.tables import Table
 
 _METHODS = {"lr0": LR0, "lr+": LRPlus}
 _RULES = ("harmonic", "geometric", "newton")
@@ -50,7 +50,7 @@ def queens(size: int, count: int, method: str, rule: str, limit: float) -> Row:
 
 def p_median(file: Path, method: str, heuristic: str, limit: float, **settings: Any) -> Row:
     """Solve the paper's model of a Gap file."""
-    propagator, rule = _METHODS[method](preset="paper", **settings), make_branching(heuristic)
+    propagator, rule = _METHODS[method](preset="paper", **settings), as_branching(heuristic)
     found = warmed_solve(load(file), propagator, branching=rule, heuristic=False, time_limit=limit)
     return {**found, "class": file.stem[-1], "optimum": gap_optimum(file)}
 

@@ -10,8 +10,8 @@ from acbylp.experiments.studies.study import Findings, PublicData, Study
 from acbylp.experiments.studies.tsp_runs import PUBLISHED, agrees, instance_files, prove
 from acbylp.formulations import load
 from acbylp.plotting.style import BLACK, label_ticks, new_figure, series_style
-from acbylp.propagators.circuit.propagator import METHODS
-from acbylp.tables import Table
+from acbylp.propagators.circuit.settings import METHODS
+from acbylp.support.tables import Table
 
 _SECONDS = 120.0
 _MEASURES = ("nodes", "seconds")

@@ -8,14 +8,14 @@ import itertools
 
 import numpy as np
 
+from acbylp.auditing.filtering import filter_domains
 from acbylp.experiments.campaigns.tasks import Row, Task
 from acbylp.experiments.studies.study import Findings, PublicData, Study
-from acbylp.filtering import filter_domains
 from acbylp.formulations import Assignment, ShortestPath
+from acbylp.model.problem import Problem
 from acbylp.plotting.style import log_scale, new_figure, series_style
-from acbylp.problem import Problem
 from acbylp.propagators import ACbyLP, LPProbe, best_propagator
-from acbylp.tables import Table
+from acbylp.support.tables import Table
 
 _LAYER_WIDTH = 5
 _COUNTS = ("naive", "lp-probe", "paper's bound", "Algorithm 1", "with ties", "by layers")

@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from acbylp.clock import Clock
 from acbylp.experiments.campaigns.tasks import Row, Task
 from acbylp.experiments.studies.gap_files import gap_files, gap_optimum
 from acbylp.experiments.studies.study import Findings, PublicData, Study, warmed_solve
@@ -18,7 +17,8 @@ from acbylp.formulations import AtMostNValue, PMedian, load
 from acbylp.lp.compact import CompactModel
 from acbylp.lp.highs import Highs, Status
 from acbylp.propagators import LRPlus
-from acbylp.tables import Table
+from acbylp.support.clock import Clock
+from acbylp.support.tables import Table
 
 _BOARDS = ((8, 4), (10, 5), (11, 5))
 _STATUSES = {Status.OPTIMAL: "optimal", Status.INFEASIBLE: "infeasible"}

@@ -5,9 +5,7 @@ import statistics
 import numpy as np
 from matplotlib.axes import Axes
 
-from acbylp import tolerances
-from acbylp.clock import Clock
-from acbylp.errors import SolverError
+from acbylp.auditing.filtering import filter_domains
 from acbylp.experiments.campaigns.tasks import Row, Task
 from acbylp.experiments.studies.study import (
     Findings,
@@ -16,7 +14,6 @@ from acbylp.experiments.studies.study import (
     median_seconds,
     peak_megabytes,
 )
-from acbylp.filtering import filter_domains
 from acbylp.formulations import SetCover
 from acbylp.formulations.banded_cover import banded_cover
 from acbylp.formulations.diagrams import linked_program, packed_rows
@@ -24,7 +21,10 @@ from acbylp.lp.compact import CompactModel
 from acbylp.lp.highs import Status
 from acbylp.plotting.style import axes_or_new, log_scale, series_style
 from acbylp.propagators import Decomposition
-from acbylp.tables import Table
+from acbylp.support import tolerances
+from acbylp.support.clock import Clock
+from acbylp.support.errors import SolverError
+from acbylp.support.tables import Table
 
 _METHODS = {
     "default": Decomposition(),

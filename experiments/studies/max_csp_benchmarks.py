@@ -10,8 +10,8 @@ from acbylp.experiments.studies.study import Findings, PublicData, Study
 from acbylp.formulations.max_csp import random_max_csp
 from acbylp.formulations.readers.loading import load
 from acbylp.propagators.max_csp import PFCMRDAC
-from acbylp.search import solve
-from acbylp.tables import Table
+from acbylp.search.depth_first import solve
+from acbylp.support.tables import Table
 
 _OPTIMA = {
     "4queens": 0,

@@ -20,10 +20,10 @@ from acbylp.experiments.studies.study import (
     peak_megabytes,
 )
 from acbylp.formulations.max_csp import Linear, MaxCSP, offices
-from acbylp.propagator import Outcome
+from acbylp.model.propagator import Outcome
 from acbylp.propagators.max_csp import RMA
 from acbylp.propagators.max_csp.domains import RangeDomains
-from acbylp.tables import Table
+from acbylp.support.tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

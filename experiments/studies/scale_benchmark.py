@@ -1,12 +1,12 @@
 """Time and memory of one filtering, at a usual size and at ten times as many values."""
 
-from acbylp.clock import Clock
+from acbylp.auditing.filtering import filter_domains
 from acbylp.experiments.campaigns.tasks import Row, Task
 from acbylp.experiments.studies.study import Findings, PublicData, Study, peak_megabytes
-from acbylp.filtering import filter_domains
 from acbylp.formulations import generate
 from acbylp.propagators import make_propagator
-from acbylp.tables import Table
+from acbylp.support.clock import Clock
+from acbylp.support.tables import Table
 
 # A propagator, a small instance to load its kernels, the usual instance and the large one.
 _RUNS = (

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from acbylp.errors import InputError
 from acbylp.experiments.campaigns.tasks import Row, Task
-from acbylp.problem import Problem
-from acbylp.propagator import Propagator
-from acbylp.search import solve
-from acbylp.tables import Table, abridge
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import Propagator
+from acbylp.search.depth_first import solve
+from acbylp.support.errors import InputError
+from acbylp.support.tables import Table, abridge
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

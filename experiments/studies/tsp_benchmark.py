@@ -9,15 +9,15 @@ from statistics import geometric_mean
 import numpy as np
 from matplotlib.axes import Axes
 
-from acbylp.errors import InputError
+from acbylp.auditing.filtering import filter_domains
 from acbylp.experiments.campaigns.tasks import Row, Task
 from acbylp.experiments.studies.study import Findings, PublicData, Study, peak_megabytes
 from acbylp.experiments.studies.tsp_runs import PUBLISHED, SMALL, agrees, instance_files, prove
-from acbylp.filtering import filter_domains
 from acbylp.formulations import TSP, load
 from acbylp.plotting.style import axes_or_new, log_scale, series_style
 from acbylp.propagators import WeightedCircuit
-from acbylp.tables import Table
+from acbylp.support.errors import InputError
+from acbylp.support.tables import Table
 
 _SECONDS, _WARM_UP_SECONDS = 60.0, 2.0
 _SOLVERS = ("Choco", "held-karp", "hybrid")

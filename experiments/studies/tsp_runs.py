@@ -7,9 +7,9 @@ from typing import NamedTuple
 from acbylp.experiments.campaigns.tasks import Row
 from acbylp.experiments.studies.study import PublicData
 from acbylp.formulations import TSP
-from acbylp.problem import Problem
+from acbylp.model.problem import Problem
 from acbylp.propagators import WeightedCircuit
-from acbylp.search import solve
+from acbylp.search.depth_first import solve
 
 
 class Published(NamedTuple):

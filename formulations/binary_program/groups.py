@@ -5,10 +5,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from acbylp.arrays import Ints, Label
-from acbylp.edges import Edges, distinct_labels
-from acbylp.errors import InputError
 from acbylp.lp.model_files import Model
+from acbylp.model.edges import Edges, distinct_labels
+from acbylp.support.arrays import Ints, Label
+from acbylp.support.errors import InputError
 
 Groups: TypeAlias = dict[Label, dict[Label, int]]
 """For each variable, the number of the column behind each value."""

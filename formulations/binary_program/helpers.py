@@ -10,11 +10,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from acbylp import tolerances
-from acbylp.arrays import Floats, Mask
-from acbylp.errors import InputError
 from acbylp.lp.highs import Highs, Status
 from acbylp.lp.model_files import Model
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats, Mask
+from acbylp.support.errors import InputError
 
 _WIDE = 1e6
 """A bound past this one is often a stand-in for infinity, and is narrowed if that is easy."""

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from acbylp.arrays import Floats, Label, frozen
-from acbylp.edges import distinct_labels
-from acbylp.errors import InputError
-from acbylp.formulations.validation import finite_number
-from acbylp.limits import MAX_EDGES, MAX_MAGNITUDE, MAX_VARIABLES, require_at_most
 from acbylp.lp.model_files import Model
+from acbylp.model.edges import distinct_labels
+from acbylp.support.arrays import Floats, Label, frozen
+from acbylp.support.errors import InputError
+from acbylp.support.limits import MAX_EDGES, MAX_MAGNITUDE, MAX_VARIABLES, require_at_most
+from acbylp.support.validation import finite_number
 
 _INFINITE = 1e20
 """From here on a bound is infinite, for solvers and in their files."""

@@ -8,18 +8,18 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from acbylp import tolerances
-from acbylp.arrays import Floats, Label
-from acbylp.errors import InputError, SolverError
 from acbylp.formulations.binary_program import groups as grouping
 from acbylp.formulations.binary_program.generator import random_keywords
 from acbylp.formulations.binary_program.helpers import finite_bounds
 from acbylp.formulations.binary_program.model import checked_model, pulp_model
-from acbylp.limits import MAX_MAGNITUDE
 from acbylp.lp.highs import Highs, Status
 from acbylp.lp.model_files import Model
-from acbylp.lp.program import LinearProgram, ProgramBuilder
-from acbylp.problem import Problem
+from acbylp.model.problem import Problem
+from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats, Label
+from acbylp.support.errors import InputError, SolverError
+from acbylp.support.limits import MAX_MAGNITUDE
 
 
 class BinaryProgram(Problem):

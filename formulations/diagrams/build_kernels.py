@@ -5,8 +5,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from acbylp.arrays import Ints, Mask
-from acbylp.kernels import inner_kernel, kernel
+from acbylp.support.arrays import Ints, Mask
+from acbylp.support.kernels import inner_kernel, kernel
 
 Children: TypeAlias = NDArray[np.int32]
 Operand: TypeAlias = tuple[Mask, Ints, Children]

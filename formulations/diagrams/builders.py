@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from acbylp.arrays import Ints, Label
-from acbylp.edges import Edges
-from acbylp.errors import InputError
 from acbylp.formulations.diagrams.diagram import MAX_ARCS, Diagram, edges_of, variable_indices
 from acbylp.formulations.diagrams.top_down import Transition, bit_sets, compile_diagram
-from acbylp.limits import require_at_most
-from acbylp.problem import Problem
+from acbylp.model.edges import Edges
+from acbylp.model.problem import Problem
+from acbylp.support.arrays import Ints, Label
+from acbylp.support.errors import InputError
+from acbylp.support.limits import require_at_most
 
 Scopes = Iterable[Iterable[Label]]
 

@@ -9,10 +9,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from acbylp.arrays import Floats, Ints, Label
-from acbylp.edges import Edges, distinct_labels
-from acbylp.errors import InputError
-from acbylp.formulations.validation import whole_number
+from acbylp.model.edges import Edges, distinct_labels
+from acbylp.support.arrays import Floats, Ints, Label
+from acbylp.support.errors import InputError
+from acbylp.support.validation import whole_number
 
 MAX_ARCS = 10_000_000
 """Entries in the table of one diagram, or of the diagrams that are built for one problem."""

@@ -7,14 +7,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from acbylp.arrays import Mask
-from acbylp.edges import LabelledDomains
-from acbylp.errors import InputError, SolverError
 from acbylp.formulations.diagrams.diagram import Diagram
-from acbylp.limits import require_at_most
-from acbylp.lp.program import LinearProgram, ProgramBuilder
-from acbylp.problem import Problem
-from acbylp.spaces import MaskSpace
+from acbylp.model.edges import LabelledDomains
+from acbylp.model.problem import Problem
+from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.spaces import MaskSpace
+from acbylp.support.arrays import Mask
+from acbylp.support.errors import InputError, SolverError
+from acbylp.support.limits import require_at_most
 
 MAX_FLOW_ARCS = 1_000_000
 """Arcs of the diagrams in one LP, where each takes far more room than in a diagram."""

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from acbylp.arrays import Ints
-from acbylp.edges import Edges
-from acbylp.errors import InputError
 from acbylp.formulations.diagrams.diagram import MAX_ARCS, Diagram, affordable_width
 from acbylp.formulations.set_cover import SetCover
+from acbylp.model.edges import Edges
+from acbylp.support.arrays import Ints
+from acbylp.support.errors import InputError
 
 
 def packed_rows(problem: SetCover, width: int = 100) -> dict[range, Diagram]:

@@ -7,8 +7,8 @@ so that the child -1 of a missing arc needs no test. The root's label is therefo
 import numpy as np
 from numpy.typing import NDArray
 
-from acbylp.arrays import Floats, Ints
-from acbylp.kernels import kernel
+from acbylp.support.arrays import Floats, Ints
+from acbylp.support.kernels import kernel
 
 
 @kernel

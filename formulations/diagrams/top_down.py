@@ -10,8 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from acbylp.arrays import Floats, Ints
-from acbylp.errors import InputError
 from acbylp.formulations.diagrams.diagram import (
     MAX_ARCS,
     Diagram,
@@ -19,7 +17,9 @@ from acbylp.formulations.diagrams.diagram import (
     edges_of,
     too_large,
 )
-from acbylp.problem import Problem
+from acbylp.model.problem import Problem
+from acbylp.support.arrays import Floats, Ints
+from acbylp.support.errors import InputError
 
 _LAYER_WORDS = 4_000_000  # the states that one layer's arcs reach, in words of 64 bits
 

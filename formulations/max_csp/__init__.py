@@ -12,7 +12,7 @@ from acbylp.formulations.max_csp.constraints import (
 from acbylp.formulations.max_csp.generators import offices, random_max_csp
 from acbylp.formulations.max_csp.problem import MaxCSP
 from acbylp.formulations.max_csp.tables import Allowed, Forbidden, WeightedTable
-from acbylp.ranges import Ranges
+from acbylp.model.ranges import Ranges
 
 __all__ = [
     "Allowed",

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from acbylp.arrays import Label
 from acbylp.formulations.max_csp.constraints import (
     Constraint,
     Disjunction,
@@ -16,7 +15,8 @@ from acbylp.formulations.max_csp.constraints import (
 )
 from acbylp.formulations.max_csp.tables import Allowed, Forbidden, WeightedTable
 from acbylp.formulations.random_costs import random_costs
-from acbylp.ranges import Ranges
+from acbylp.model.ranges import Ranges
+from acbylp.support.arrays import Label
 
 _VALUES = np.arange(-1, 5)
 

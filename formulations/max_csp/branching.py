@@ -1,18 +1,13 @@
 """How to branch on a Max-CSP."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints, Mask
-from acbylp.branching import Splitter, take_then_refuse
-from acbylp.propagator import Outcome
-
-if TYPE_CHECKING:
-    from acbylp.formulations.max_csp.problem import MaxCSP
+from acbylp.formulations.max_csp.structure import CostFunctions
+from acbylp.model.branching import Node, Splitter, take_then_refuse
+from acbylp.support.arrays import Floats, Ints, Mask
 
 _Domains = TypeVar("_Domains")
 
@@ -23,7 +18,7 @@ _ISOLATED = 0.1
 class VariableOrder:
     """Prefers few values, many constraints with other free variables, and many past failures."""
 
-    def __init__(self, problem: MaxCSP) -> None:
+    def __init__(self, problem: CostFunctions) -> None:
         scopes = [scope for scope in problem.scopes if len(scope) > 1]
         self._variable = np.array([x for scope in scopes for x in scope], dtype=np.int64)
         self._constraint = np.array([k for k, s in enumerate(scopes) for _ in s], dtype=np.int64)
@@ -46,11 +41,11 @@ class VariableOrder:
             self._failures[variable] += choices == self._choices
 
 
-def most_constrained(problem: MaxCSP) -> Splitter:
+def most_constrained(problem: CostFunctions) -> Splitter:
     """Branch by ``VariableOrder``, with dear domains more urgent; value of least bound first."""
     edges, order = problem.edges, VariableOrder(problem)
 
-    def split(node: Outcome) -> Iterator[Mask]:
+    def split(node: Node) -> Iterator[Mask]:
         sizes = edges.sizes(node.domains)
         scores = problem.costs if node.edge_bounds is None else node.edge_bounds
         scores = np.where(node.domains, scores.clip(-problem.magnitude, problem.magnitude), np.inf)

@@ -8,12 +8,12 @@ from dataclasses import KW_ONLY, dataclass, fields
 from functools import cached_property
 from typing import Any, TypeAlias
 
-from acbylp.arrays import Label
-from acbylp.edges import distinct_labels
-from acbylp.errors import InputError, PropagatorError
 from acbylp.formulations.max_csp.variables import MAX_SUM, MAX_VALUE, Variables, listed
-from acbylp.formulations.validation import finite_number, whole_number
-from acbylp.ranges import Ranges
+from acbylp.model.edges import distinct_labels
+from acbylp.model.ranges import Ranges
+from acbylp.support.arrays import Label
+from acbylp.support.errors import InputError, PropagatorError
+from acbylp.support.validation import finite_number, whole_number
 
 Bounds: TypeAlias = Sequence[tuple[int, int]]
 

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from acbylp.errors import InputError
 from acbylp.formulations.max_csp.constraints import Constraint, Disjunction, Precedence, TimeWindow
 from acbylp.formulations.max_csp.problem import MAX_CONSTRAINTS, MaxCSP
 from acbylp.formulations.max_csp.tables import Forbidden
 from acbylp.formulations.max_csp.variables import MAX_VALUE
-from acbylp.formulations.validation import finite_number, whole_number
-from acbylp.limits import require_at_most
+from acbylp.support.errors import InputError
+from acbylp.support.limits import require_at_most
+from acbylp.support.validation import finite_number, whole_number
 
 _MOST_VARIABLES, _MOST_TUPLES = 200_000, 5_000_000
 _TRADES = ("walls", "windows", "wiring", "floor", "paint")

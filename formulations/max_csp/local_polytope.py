@@ -1,25 +1,20 @@
 """The local polytope LP: a column per allowed tuple, whose marginals are the edges."""
 
-from __future__ import annotations
-
 import itertools
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from acbylp.arrays import Floats
-from acbylp.errors import InputError
-from acbylp.lp.program import LinearProgram, ProgramBuilder
-
-if TYPE_CHECKING:
-    from acbylp.formulations.max_csp.problem import MaxCSP
+from acbylp.formulations.max_csp.structure import CostFunctions
+from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.support.arrays import Floats
+from acbylp.support.errors import InputError
 
 MAX_TUPLES = 2_000_000
 """Tuples of all constraints together that the LP may list."""
 
 
-def unary_costs(problem: MaxCSP) -> Floats:
+def unary_costs(problem: CostFunctions) -> Floats:
     """Return what the constraints on one variable charge each edge; infinity forbids it."""
     costs = np.zeros(len(problem.edges))
     for number, scope in enumerate(problem.scopes):
@@ -28,7 +23,7 @@ def unary_costs(problem: MaxCSP) -> Floats:
     return costs
 
 
-def local_polytope(problem: MaxCSP) -> LinearProgram:
+def local_polytope(problem: CostFunctions) -> LinearProgram:
     """Build the LP, or say that its tuples are too many."""
     edges = problem.edges
     sizes = np.diff(edges.starts).tolist()
@@ -69,6 +64,6 @@ def local_polytope(problem: MaxCSP) -> LinearProgram:
     return builder.build()
 
 
-def _tuple_costs(problem: MaxCSP, number: int) -> Floats:
+def _tuple_costs(problem: CostFunctions, number: int) -> Floats:
     domains = [problem.domains[problem.variables[x]] for x in problem.scopes[number]]
     return np.array([problem.charge(number, values) for values in itertools.product(*domains)])

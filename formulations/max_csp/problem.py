@@ -9,23 +9,23 @@ from typing import Any, Self
 
 import numpy as np
 
-from acbylp.arrays import Floats, Label, frozen
-from acbylp.branching import Branching
-from acbylp.edges import Edges
-from acbylp.errors import InputError
 from acbylp.formulations.max_csp import records
 from acbylp.formulations.max_csp.awkward import awkward_instance
 from acbylp.formulations.max_csp.branching import most_constrained
 from acbylp.formulations.max_csp.constraints import BoundsFilter, Constraint
 from acbylp.formulations.max_csp.local_polytope import local_polytope, unary_costs
+from acbylp.formulations.max_csp.structure import CostFunctions
 from acbylp.formulations.max_csp.tables import TableConstraint
 from acbylp.formulations.max_csp.variables import Variables
-from acbylp.formulations.validation import finite_number
-from acbylp.limits import require_at_most
-from acbylp.lp.program import LinearProgram
-from acbylp.problem import Problem
-from acbylp.ranges import Ranges
-from acbylp.tables import Table, abridge
+from acbylp.model.branching import Branching
+from acbylp.model.edges import Edges
+from acbylp.model.program import LinearProgram
+from acbylp.model.ranges import Ranges
+from acbylp.support.arrays import Floats, Label, frozen
+from acbylp.support.errors import InputError
+from acbylp.support.limits import require_at_most
+from acbylp.support.tables import Table, abridge
+from acbylp.support.validation import finite_number
 
 MAX_CONSTRAINTS = 2_000_000
 """Constraints of one problem. Up to here, no counter of violations overflows."""
@@ -36,7 +36,7 @@ MAX_LISTED = 5_000_000
 _WIDE, _WIDE_WITH_TABLES = 32, 1000
 
 
-class MaxCSP(Problem):
+class MaxCSP(CostFunctions):
     """Give each variable a value, so that the violated constraints weigh least.
 
     Parameters

@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from acbylp.arrays import Label
-from acbylp.errors import InputError
 from acbylp.formulations.max_csp.constraints import (
     Constraint,
     Disjunction,
@@ -14,8 +12,10 @@ from acbylp.formulations.max_csp.constraints import (
     TimeWindow,
 )
 from acbylp.formulations.max_csp.tables import Allowed, Forbidden, WeightedTable
-from acbylp.lookup import choose
-from acbylp.ranges import Ranges
+from acbylp.model.ranges import Ranges
+from acbylp.support.arrays import Label
+from acbylp.support.errors import InputError
+from acbylp.support.registry import choose
 
 TYPES: dict[str, type[Constraint]] = {
     "allowed": Allowed,

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
 
-from acbylp.arrays import Label
-from acbylp.errors import InputError
 from acbylp.formulations.max_csp.constraints import Constraint, as_scope
 from acbylp.formulations.max_csp.variables import Variables, plain_label
-from acbylp.formulations.validation import finite_number
+from acbylp.support.arrays import Label
+from acbylp.support.errors import InputError
+from acbylp.support.validation import finite_number
 
 Tuple: TypeAlias = tuple[Label, ...]
 

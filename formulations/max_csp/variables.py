@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from acbylp.arrays import Label
-from acbylp.edges import distinct_labels
-from acbylp.errors import InputError
-from acbylp.limits import MAX_EDGES, MAX_VARIABLES, require_at_most
-from acbylp.ranges import Ranges
-from acbylp.tables import abridge
+from acbylp.model.edges import distinct_labels
+from acbylp.model.ranges import Ranges
+from acbylp.support.arrays import Label
+from acbylp.support.errors import InputError
+from acbylp.support.limits import MAX_EDGES, MAX_VARIABLES, require_at_most
+from acbylp.support.tables import abridge
 
 MAX_VALUE = 2**48
 """Largest absolute value of a variable. The codes of symbols lie above it."""

@@ -2,12 +2,12 @@
 
 import logging
 
-from acbylp.errors import InputError
 from acbylp.formulations.max_csp import MaxCSP, NotEqual
 from acbylp.formulations.max_csp.variables import MAX_VALUE
 from acbylp.formulations.readers.dimacs import read_graph
-from acbylp.formulations.readers.text import Text
-from acbylp.formulations.validation import whole_number
+from acbylp.support.errors import InputError
+from acbylp.support.text import Text
+from acbylp.support.validation import whole_number
 
 
 def read_colouring(text: Text, *, colours: int | None = None) -> MaxCSP:

@@ -6,11 +6,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from acbylp.arrays import Label
 from acbylp.formulations.assignment import Assignment
 from acbylp.formulations.readers.csv_rows import Row, split_rows
-from acbylp.formulations.readers.text import Text, could_be_thousands, parse_number
-from acbylp.lookup import choose
+from acbylp.support.arrays import Label
+from acbylp.support.registry import choose
+from acbylp.support.text import Text, could_be_thousands, parse_number
 
 _FORBIDDEN = {"", "-", "\u2013", "\u2014", "inf", "+inf", "infinity", "\u221e"}
 _MISSING = {"nan", "na", "n/a", "#n/a", "null", "none", "-inf"}

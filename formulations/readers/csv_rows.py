@@ -5,8 +5,8 @@ import io
 import re
 from typing import NamedTuple
 
-from acbylp.errors import InputError
-from acbylp.formulations.readers.text import Text
+from acbylp.support.errors import InputError
+from acbylp.support.text import Text
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
 

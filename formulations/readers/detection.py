@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from acbylp.arrays import Floats
 from acbylp.formulations.readers.stream import Numbers
-from acbylp.formulations.readers.text import Text
+from acbylp.support.arrays import Floats
+from acbylp.support.text import Text
 
 _SUFFIXES = {
     **{f".{name}": name for name in ("json", "csv", "gr", "wcsp", "col", "mps", "lp")},

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from acbylp.formulations.readers.stream import words_of
-from acbylp.formulations.readers.text import Text
 from acbylp.formulations.shortest_path import ShortestPath
-from acbylp.limits import MAX_EDGES, MAX_GRAPH_VERTICES
+from acbylp.support.limits import MAX_EDGES, MAX_GRAPH_VERTICES
+from acbylp.support.text import Text
 
 
 class DimacsGraph(NamedTuple):

@@ -4,15 +4,15 @@ import itertools
 import math
 from collections import defaultdict
 
-from acbylp.arrays import Label
-from acbylp.errors import InputError
 from acbylp.formulations.max_csp import Constraint, Disjunction, MaxCSP, Precedence
 from acbylp.formulations.max_csp.problem import MAX_CONSTRAINTS
 from acbylp.formulations.max_csp.variables import MAX_VALUE
 from acbylp.formulations.readers.stream import Numbers
-from acbylp.formulations.readers.text import Text
-from acbylp.formulations.validation import whole_number
-from acbylp.limits import require_at_most
+from acbylp.support.arrays import Label
+from acbylp.support.errors import InputError
+from acbylp.support.limits import require_at_most
+from acbylp.support.text import Text
+from acbylp.support.validation import whole_number
 
 
 def read_job_shop(text: Text, *, deadline: int | None = None) -> MaxCSP:

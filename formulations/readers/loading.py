@@ -3,15 +3,15 @@
 import inspect
 from typing import Any
 
-from acbylp.errors import InputError
-from acbylp.files import PathLike
 from acbylp.formulations.readers.detection import detect_format
-from acbylp.formulations.readers.text import Text
-from acbylp.lookup import Entry, choose, resolve
-from acbylp.problem import Problem
+from acbylp.model.problem import Problem
+from acbylp.support.errors import InputError
+from acbylp.support.files import PathLike
+from acbylp.support.registry import Entry, choose, resolve
+from acbylp.support.text import Text
 
 FORMATS = {
-    "json": Entry("..storage:read_problem", "any problem, as saved by acbylp"),
+    "json": Entry(".saved:read_problem", "any problem, as saved by acbylp"),
     "csv": Entry(".csv_matrix:read_csv", "assignment: a cost matrix"),
     "assign": Entry(".orlib_assignment:read_dense", "assignment: OR-Library, dense"),
     "assign-sparse": Entry(".orlib_assignment:read_sparse", "assignment: OR-Library, sparse"),

@@ -5,8 +5,8 @@ from typing import Any
 
 from acbylp.formulations.binary_program import BinaryProgram
 from acbylp.formulations.readers.mps import checked_mps
-from acbylp.formulations.readers.text import Text
 from acbylp.lp.model_files import Model, ParseError, parse_model
+from acbylp.support.text import Text
 
 _LP_COMMENT = re.compile(r"\\.*")
 _LP_DECIMAL_COMMA = re.compile(r"(?<![^\s<>=+:-])\d+,\d+")

@@ -6,7 +6,7 @@ Left to itself, HiGHS reads a word that is no number as zero, and skips what it 
 from collections.abc import Callable
 from typing import NoReturn
 
-from acbylp.formulations.readers.text import PlacedError, Text
+from acbylp.support.text import PlacedError, Text
 
 _SECTIONS = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
 _SENSES = {sense + end: sense for sense in ("MIN", "MAX") for end in ("", "IMIZE", "IMISE")}

@@ -5,8 +5,8 @@ from scipy import sparse
 
 from acbylp.formulations.assignment import Assignment
 from acbylp.formulations.readers.stream import Numbers
-from acbylp.formulations.readers.text import Text
-from acbylp.limits import MAX_VARIABLES
+from acbylp.support.limits import MAX_VARIABLES
+from acbylp.support.text import Text
 
 
 def read_dense(text: Text) -> Assignment:

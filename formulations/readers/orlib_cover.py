@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import sparse
 
-from acbylp.arrays import Ints
 from acbylp.formulations.readers.stream import Numbers
-from acbylp.formulations.readers.text import Text
 from acbylp.formulations.set_cover import SetCover
-from acbylp.limits import MAX_VARIABLES
+from acbylp.support.arrays import Ints
+from acbylp.support.limits import MAX_VARIABLES
+from acbylp.support.text import Text
 
 
 def read_scp(text: Text) -> SetCover:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from acbylp.formulations.readers.stream import Numbers
-from acbylp.formulations.readers.text import Text
 from acbylp.formulations.resource_path import ResourcePath
-from acbylp.limits import MAX_EDGES, MAX_GRAPH_VERTICES
+from acbylp.support.limits import MAX_EDGES, MAX_GRAPH_VERTICES
+from acbylp.support.text import Text
 
 
 def read_rcsp(text: Text, *, maximize: bool = False) -> ResourcePath:

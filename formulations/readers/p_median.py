@@ -7,11 +7,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from acbylp.arrays import Ints
 from acbylp.formulations.p_median import PMedian
 from acbylp.formulations.readers.stream import Numbers, words_of
-from acbylp.formulations.readers.text import Text
-from acbylp.limits import MAX_EDGES, MAX_MAGNITUDE, MAX_VARIABLES
+from acbylp.support.arrays import Ints
+from acbylp.support.limits import MAX_EDGES, MAX_MAGNITUDE, MAX_VARIABLES
+from acbylp.support.text import Text
 
 
 def read_pmed(text: Text) -> PMedian:

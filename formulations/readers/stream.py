@@ -6,8 +6,8 @@ from typing import NoReturn
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints
-from acbylp.formulations.readers.text import Text, describe_range, parse_number
+from acbylp.support.arrays import Floats, Ints
+from acbylp.support.text import Text, describe_range, parse_number
 
 _PLAIN = re.compile(r"[\d\s.eE+-]*", re.ASCII)
 

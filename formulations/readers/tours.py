@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from acbylp.arrays import Label
-from acbylp.files import PathLike, write_file
-from acbylp.formulations.readers.text import Text
 from acbylp.formulations.readers.tsplib_sections import Sections, city_list
 from acbylp.formulations.tsp import TSP
-from acbylp.tables import show
+from acbylp.support.arrays import Label
+from acbylp.support.files import PathLike, write_file
+from acbylp.support.tables import show
+from acbylp.support.text import Text
 
 
 def read_tour(problem: TSP, path: PathLike, *, encoding: str | None = None) -> list[Label]:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints
-from acbylp.formulations.readers.text import Text
 from acbylp.formulations.readers.tsplib_sections import Sections, city_list
 from acbylp.formulations.tsp import TSP
 from acbylp.formulations.tsp.inputs import MAX_COMPLETE, distance_matrix, map_positions
 from acbylp.formulations.tsp.metrics import METRICS
+from acbylp.support.arrays import Floats, Ints
+from acbylp.support.text import Text
 
 _OTHER_TYPES = {
     "ATSP": "this is an asymmetric instance (ATSP); only the symmetric TSP is supported",

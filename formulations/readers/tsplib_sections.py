@@ -5,9 +5,9 @@ from collections.abc import Collection
 
 import numpy as np
 
-from acbylp.arrays import Ints
 from acbylp.formulations.readers.stream import Numbers, words_of
-from acbylp.formulations.readers.text import Text
+from acbylp.support.arrays import Ints
+from acbylp.support.text import Text
 
 _KEYWORD = re.compile(r"([A-Za-z]\w*)[\s;]*:?[\s;]*(.*)", re.ASCII)
 _KEYS = {

@@ -10,8 +10,8 @@ from acbylp.formulations.max_csp import MaxCSP, WeightedTable
 from acbylp.formulations.max_csp.problem import MAX_CONSTRAINTS
 from acbylp.formulations.max_csp.variables import MAX_VALUE
 from acbylp.formulations.readers.stream import Numbers, words_of
-from acbylp.formulations.readers.text import Text, parse_number
-from acbylp.limits import MAX_VARIABLES
+from acbylp.support.limits import MAX_VARIABLES
+from acbylp.support.text import Text, parse_number
 
 MAX_ENTRIES = 20_000_000
 """Values in all the tuples of a file, a shared table counting each time that it is used."""

@@ -1,28 +1,32 @@
 """The search of Boudreault and Quimper: maxCost with LCFirst (Fages, Lorca and Rousseau, 2016)."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
-from acbylp.arrays import Mask
-from acbylp.branching import Splitter, take_then_refuse
-
-if TYPE_CHECKING:
-    from acbylp.formulations.tsp.problem import TSP
-    from acbylp.propagator import Outcome
+from acbylp.model.branching import Node, Splitter, take_then_refuse
+from acbylp.model.edges import Edges
+from acbylp.support.arrays import Floats, Ints, Mask
 
 _BOTH_VALUES = 0x0101  # two True bytes, read as one number
 
 
-def dearest_edge(problem: TSP) -> Splitter:
+class WeightedGraph(Protocol):
+    """A problem with one 0/1 variable for each edge of a graph."""
+
+    edges: Edges
+    tails: Ints
+    heads: Ints
+    weights: Floats
+
+
+def dearest_edge(problem: WeightedGraph) -> Splitter:
     """Enforce the dearest undecided edge, staying on the last decision's city while it has one."""
     tails, heads, weights = problem.tails, problem.heads, problem.weights
     city = -1
 
-    def split(node: Outcome) -> Iterator[Mask]:
+    def split(node: Node) -> Iterator[Mask]:
         nonlocal city
         undecided = np.flatnonzero(node.domains.view(np.uint16) == _BOTH_VALUES)
         nearby = undecided[(tails[undecided] == city) | (heads[undecided] == city)]

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from acbylp import tolerances
-from acbylp.arrays import Floats, Ints, Mask
-from acbylp.clock import Clock
 from acbylp.formulations.tsp.inputs import MAX_COMPLETE, WeightedGraph
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.clock import Clock
 
 _NEIGHBOURS = 10
 _RESTARTS = 4

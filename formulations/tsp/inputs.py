@@ -8,14 +8,14 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from acbylp.arrays import Floats, Ints, Label
-from acbylp.edges import distinct_labels
-from acbylp.errors import InputError
 from acbylp.formulations.tsp.metrics import METRICS
-from acbylp.formulations.validation import cost_matrix, finite_number
-from acbylp.limits import MAX_EDGES, require_at_most
-from acbylp.lookup import choose
-from acbylp.tables import show
+from acbylp.model.edges import distinct_labels
+from acbylp.support.arrays import Floats, Ints, Label
+from acbylp.support.errors import InputError
+from acbylp.support.limits import MAX_EDGES, require_at_most
+from acbylp.support.registry import choose
+from acbylp.support.tables import show
+from acbylp.support.validation import cost_matrix, finite_number
 
 MAX_COMPLETE = math.isqrt(MAX_EDGES)
 """Cities of a complete graph."""

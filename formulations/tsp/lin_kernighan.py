@@ -5,8 +5,8 @@
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints, Mask
-from acbylp.kernels import inner_kernel, kernel
+from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.kernels import inner_kernel, kernel
 
 _DEEPEST = 12
 

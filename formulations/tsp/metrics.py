@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acbylp.arrays import Floats
+from acbylp.support.arrays import Floats
 
 _TSPLIB_PI, _EARTH_RADIUS = 3.141592, 6378.388  # the published optima rest on these digits
 

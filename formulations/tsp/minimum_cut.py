@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints, Mask
-from acbylp.kernels import kernel
+from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.kernels import kernel
 
 
 @kernel

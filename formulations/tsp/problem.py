@@ -12,18 +12,18 @@ from typing import Any, Self
 import networkx as nx
 import numpy as np
 
-from acbylp.arrays import Floats, Ints, Label, Mask, frozen
-from acbylp.branching import Branching
-from acbylp.edges import Edges
-from acbylp.errors import InputError
 from acbylp.formulations.random_costs import random_costs
 from acbylp.formulations.tsp import inputs
 from acbylp.formulations.tsp.branching import dearest_edge
 from acbylp.formulations.tsp.heuristic import short_tour
 from acbylp.formulations.tsp.subtours import Subtours, components
-from acbylp.formulations.validation import whole_number
-from acbylp.lp.program import LinearProgram, ProgramBuilder
-from acbylp.problem import Problem
+from acbylp.model.branching import Branching
+from acbylp.model.edges import Edges
+from acbylp.model.problem import Problem
+from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.support.arrays import Floats, Ints, Label, Mask, frozen
+from acbylp.support.errors import InputError
+from acbylp.support.validation import whole_number
 
 
 class TSP(Problem):

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from acbylp import tolerances
-from acbylp.arrays import Floats, Ints, Mask
-from acbylp.errors import InputError
-from acbylp.lp.program import Cut, CutKey
+from acbylp.model.program import Cut, CutKey
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.errors import InputError
 
 
 def components(size: int, tails: Ints, heads: Ints) -> Ints:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints, Mask
-from acbylp.kernels import inner_kernel, kernel
 from acbylp.propagators.circuit.records import Alteration, Constraints, OneTree, Unsigned
+from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.kernels import inner_kernel, kernel
 
 # The columns of ``levels``: the constraint to loosen, how many of its four cities have been tried,
 # and the last of them. At level 0, the two edges are those that swap when the edge is forced.

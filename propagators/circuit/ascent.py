@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acbylp import tolerances
-from acbylp.arrays import Floats
 from acbylp.propagators.circuit.held_karp import ascend
 from acbylp.propagators.circuit.records import Graph, OneTree
 from acbylp.propagators.multipliers.steps import StepRule
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats
 
 _EDGES_PER_KERNEL_CALL = 10_000_000  # summed over its 1-trees; Ctrl-C waits for the call to end
 

@@ -6,10 +6,10 @@ bound and shows which edges the core lacks.
 
 import numpy as np
 
-from acbylp.arrays import Floats, Mask
 from acbylp.propagators.circuit.ascent import Ascent, Steps
 from acbylp.propagators.circuit.exchanges import find_exchanges, rooted
 from acbylp.propagators.circuit.records import Graph, OneTree
+from acbylp.support.arrays import Floats, Mask
 
 _NEIGHBOURS = 8
 _MOST_ROUNDS = 25

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints, Mask
-from acbylp.kernels import kernel
 from acbylp.propagators.circuit.records import Exchanges, Forest, Graph, Lists, OneTree
+from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.kernels import kernel
 
 _STEPS_PER_KERNEL_CALL = 100_000_000  # Ctrl-C waits for the call to end
 

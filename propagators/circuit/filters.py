@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints, Label, Mask
 from acbylp.formulations.tsp import TSP
-from acbylp.propagator import Outcome
+from acbylp.model.propagator import Outcome
 from acbylp.propagators.circuit.ascent import Ascent, Steps, typical_difference
 from acbylp.propagators.circuit.cold_start import ColdStart
 from acbylp.propagators.circuit.forcing import forced_bounds
-from acbylp.propagators.circuit.propagator import WeightedCircuit
 from acbylp.propagators.circuit.records import Graph, OneTree
+from acbylp.propagators.circuit.settings import Settings
 from acbylp.propagators.circuit.structure import Structure
+from acbylp.support.arrays import Floats, Ints, Label, Mask
 
 _WORTH_ANOTHER_PASS = 0.1  # the share of the undecided edges that a pass must decide
 
@@ -30,7 +30,7 @@ class _Ancestor(NamedTuple):
 class CircuitFilter:
     """Filters one TSP. A call starts from the latest of those whose domains hold its own."""
 
-    def __init__(self, problem: TSP, settings: WeightedCircuit, record: bool) -> None:
+    def __init__(self, problem: TSP, settings: Settings, record: bool) -> None:
         self.problem, self.settings, self.record = problem, settings, record
         self.structure, self.reach = Structure(problem), typical_difference(problem.weights)
         self.cold = Steps.of(settings.rule, settings.iterations)

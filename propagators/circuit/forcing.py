@@ -1,6 +1,5 @@
 """The bound of each undecided edge when it is forced into the 1-tree, or out of it."""
 
-from acbylp.arrays import Floats
 from acbylp.propagators.circuit.alpha_sets import AlphaSets
 from acbylp.propagators.circuit.exchanges import (
     cycles_and_cuts,
@@ -8,9 +7,10 @@ from acbylp.propagators.circuit.exchanges import (
     incident_edges,
     rooted,
 )
-from acbylp.propagators.circuit.propagator import WeightedCircuit
 from acbylp.propagators.circuit.records import Constraints, Graph, OneTree
+from acbylp.propagators.circuit.settings import Settings
 from acbylp.propagators.circuit.simple import simple
+from acbylp.support.arrays import Floats
 
 _MOST_LISTED = 10_000_000  # edges in all the sets C_e and R_e, at eight bytes each
 
@@ -19,7 +19,7 @@ def forced_bounds(
     graph: Graph,
     tree: OneTree,
     value: float,
-    settings: WeightedCircuit,
+    settings: Settings,
     cutoff: float,
     tolerance: float,
 ) -> Floats:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from acbylp.arrays import Floats, Mask
-from acbylp.kernels import inner_kernel, kernel
 from acbylp.propagators.circuit.records import Graph, OneTree, Unsigned
+from acbylp.support.arrays import Floats, Mask
+from acbylp.support.kernels import inner_kernel, kernel
 
 _LONGEST_STEP = 2.0**24
 """In multiples of ``reach``. An ascent that wants more has diverged, and would overflow."""

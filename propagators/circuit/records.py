@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from acbylp.arrays import Floats, Ints, Mask
+from acbylp.support.arrays import Floats, Ints, Mask
 
 Unsigned: TypeAlias = NDArray[np.uint32]
 """Indices that compiled code follows faster, since they cannot count from the end."""

@@ -6,9 +6,9 @@ as far as the 1-tree stays minimal and the edge keeps its partner. Lemma 1 gives
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints
-from acbylp.kernels import kernel
 from acbylp.propagators.circuit.records import Exchanges, Forest, Graph, Lists, OneTree, Unsigned
+from acbylp.support.arrays import Floats, Ints
+from acbylp.support.kernels import kernel
 
 
 def simple(

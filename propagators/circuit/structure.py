@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from acbylp.arrays import Ints, Mask
 from acbylp.formulations.tsp import TSP
-from acbylp.kernels import kernel
 from acbylp.propagators.circuit.records import Graph, Unsigned
+from acbylp.support.arrays import Ints, Mask
+from acbylp.support.kernels import kernel
 
 
 class Structure:

@@ -6,9 +6,9 @@ for each edge: a value is *flagged* once its bound is past the limit, and remove
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints
-from acbylp.kernels import inner_kernel, kernel
 from acbylp.propagators.covering.records import Goal, Residual, Schedule
+from acbylp.support.arrays import Floats, Ints
+from acbylp.support.kernels import inner_kernel, kernel
 
 
 @inner_kernel

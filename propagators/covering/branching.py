@@ -4,20 +4,19 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from acbylp.arrays import Mask
-from acbylp.branching import Splitter, first_fail
-from acbylp.errors import InputError
 from acbylp.formulations.p_median import PMedian
-from acbylp.problem import Problem
-from acbylp.propagator import Outcome
+from acbylp.model.branching import Node, Splitter, first_fail
+from acbylp.model.problem import Problem
 from acbylp.propagators.covering.layout import Covering, Layout
+from acbylp.support.arrays import Mask
+from acbylp.support.errors import InputError
 
 
 def standard_branching(problem: Problem) -> Splitter:
     """The paper's *standard* heuristic for the p-median: the facilities in order."""
     layout = _p_median_layout(problem, "standard")
 
-    def first_free(node: Outcome) -> int:
+    def first_free(node: Node) -> int:
         columns = node.domains[layout.columns]
         free = columns[::2] & columns[1::2]
         return int(free.argmax()) if free.any() else -1
@@ -44,7 +43,7 @@ def bound_branching(problem: Covering) -> Splitter:
     layout = Layout(problem)
     weighted = bool(np.ptp(layout.matrix.weights))
 
-    def choose(node: Outcome) -> int:
+    def choose(node: Node) -> int:
         bounds = problem.costs.copy() if node.edge_bounds is None else node.edge_bounds
         masks = layout.views(node.domains)
         return most_wanted(layout.matrix, *masks, bounds[layout.columns], weighted)
@@ -58,7 +57,7 @@ def _p_median_layout(problem: Problem, rule: str) -> Layout:
     return Layout(problem)
 
 
-def _on_columns(problem: Problem, layout: Layout, choose: Callable[[Outcome], int]) -> Splitter:
+def _on_columns(problem: Problem, layout: Layout, choose: Callable[[Node], int]) -> Splitter:
     """Open, then close, the column chosen; when the choice is -1, fall back on first fail.
 
     On a p-median each child also gets the dominance rule (18). That drops solutions, though never
@@ -68,7 +67,7 @@ def _on_columns(problem: Problem, layout: Layout, choose: Callable[[Outcome], in
 
     fallback, dominance = first_fail(problem), isinstance(problem, PMedian)
 
-    def split(node: Outcome) -> Iterator[Mask]:
+    def split(node: Node) -> Iterator[Mask]:
         column = choose(node)
         if column < 0:
             child = node.domains.copy()

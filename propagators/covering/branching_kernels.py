@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from acbylp.arrays import Floats, Mask
-from acbylp.kernels import kernel
 from acbylp.propagators.covering.records import Incidence
+from acbylp.support.arrays import Floats, Mask
+from acbylp.support.kernels import kernel
 
 
 @kernel

@@ -6,9 +6,9 @@ columns, value ``v`` of column ``j`` at ``2 * j + v``.
 
 import numpy as np
 
-from acbylp.arrays import Ints, Mask
-from acbylp.kernels import inner_kernel, kernel
 from acbylp.propagators.covering.records import Incidence
+from acbylp.support.arrays import Ints, Mask
+from acbylp.support.kernels import inner_kernel, kernel
 
 
 @inner_kernel

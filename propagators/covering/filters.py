@@ -8,17 +8,17 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from acbylp import tolerances
-from acbylp.arrays import Label, Mask
 from acbylp.formulations.nvalue import AtMostNValue
 from acbylp.formulations.p_median import PMedian
 from acbylp.formulations.set_cover import SetCover
-from acbylp.propagator import Outcome, Step
+from acbylp.model.propagator import Outcome, Step
 from acbylp.propagators.covering.domain_kernels import channel, serve
 from acbylp.propagators.covering.layout import Layout
 from acbylp.propagators.covering.proofs import Evidence, Justification
 from acbylp.propagators.covering.records import NO_STEPS, Plan
 from acbylp.propagators.covering.relaxation import Ascent, Relaxation
+from acbylp.support import tolerances
+from acbylp.support.arrays import Label, Mask
 
 _P = TypeVar("_P", SetCover, AtMostNValue, PMedian)
 

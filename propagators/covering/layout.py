@@ -5,11 +5,11 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from acbylp.arrays import Mask
 from acbylp.formulations.nvalue import AtMostNValue
 from acbylp.formulations.p_median import PMedian
 from acbylp.formulations.set_cover import SetCover
 from acbylp.propagators.covering.records import Incidence
+from acbylp.support.arrays import Mask
 
 Covering: TypeAlias = SetCover | AtMostNValue | PMedian
 

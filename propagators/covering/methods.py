@@ -5,18 +5,18 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from acbylp.branching import Branching, lexicographic
-from acbylp.errors import InputError
 from acbylp.formulations.nvalue import AtMostNValue
 from acbylp.formulations.p_median import PMedian
 from acbylp.formulations.set_cover import SetCover
-from acbylp.formulations.validation import finite_number, true_or_false, whole_number
-from acbylp.lookup import choose
-from acbylp.propagator import Filter, Propagator
+from acbylp.model.branching import Branching, lexicographic
+from acbylp.model.propagator import Filter, Propagator
 from acbylp.propagators.covering.branching import bound_branching, standard_branching
 from acbylp.propagators.covering.layout import Covering
 from acbylp.propagators.covering.records import STANDSTILL, Plan, Schedule
 from acbylp.propagators.multipliers.steps import StepRule
+from acbylp.support.errors import InputError
+from acbylp.support.registry import choose
+from acbylp.support.validation import finite_number, true_or_false, whole_number
 
 _MOST_ITERATIONS = 1_000_000
 _PRESETS: dict[str, dict[str, Any]] = {

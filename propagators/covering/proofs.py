@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from acbylp.arrays import Floats, Mask
 from acbylp.formulations.nvalue import AtMostNValue
 from acbylp.formulations.p_median import PMedian
 from acbylp.formulations.set_cover import SetCover
-from acbylp.lp.duals import Proof, dual_bounds, infeasibility_bounds
+from acbylp.lp.duals import dual_bounds, infeasibility_bounds
+from acbylp.model.proof import Proof
 from acbylp.propagators.covering.layout import Covering, Layout
 from acbylp.propagators.covering.records import LAST, MULTIPLIERS, NEXT
+from acbylp.support.arrays import Floats, Mask
 
 if TYPE_CHECKING:
     from acbylp.propagators.covering.relaxation import Ascent

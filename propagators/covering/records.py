@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from acbylp.arrays import Floats, Ints
+from acbylp.support.arrays import Floats, Ints
 
 
 class Incidence(NamedTuple):

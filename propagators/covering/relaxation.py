@@ -4,8 +4,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from acbylp import tolerances
-from acbylp.arrays import Floats, Mask
 from acbylp.propagators.covering.ascent_kernels import alter, ascend, candidates
 from acbylp.propagators.covering.records import (
     BOUND,
@@ -20,6 +18,8 @@ from acbylp.propagators.covering.records import (
     Schedule,
 )
 from acbylp.propagators.covering.residual_kernels import bound_entries, restrict, spread
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats, Mask
 
 _ENTRIES_PER_CALL = 2 * 10**8
 """How many entries one call of a kernel visits before Python can see a Ctrl-C."""

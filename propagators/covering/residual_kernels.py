@@ -6,9 +6,9 @@ columns, value ``v`` of column ``j`` at ``2 * j + v``.
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints, Mask
-from acbylp.kernels import kernel
 from acbylp.propagators.covering.records import Incidence, Places, Residual
+from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.kernels import kernel
 
 _REACH = 2.0**24
 """How many times the widest cost a multiplier may rise by, so that no ascent can overflow."""

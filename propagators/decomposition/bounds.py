@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from acbylp.arrays import Floats, Mask
-from acbylp.problem import Problem
-from acbylp.propagator import Outcome
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import Outcome
 from acbylp.propagators.decomposition.parts import Part
 from acbylp.propagators.subproblems import cheapest
+from acbylp.support.arrays import Floats, Mask
 
 
 class Bounds(NamedTuple):

@@ -5,16 +5,16 @@ import math
 import numpy as np
 from scipy import sparse
 
-from acbylp import tolerances
-from acbylp.arrays import Floats, Ints, Label, Mask
-from acbylp.errors import InputError
-from acbylp.lookup import choose
-from acbylp.problem import Problem
+from acbylp.model.problem import Problem
+from acbylp.model.spaces import MaskSpace
 from acbylp.propagators.decomposition.bounds import Bounds, edge_costs
 from acbylp.propagators.decomposition.parts import Subproblems, as_parts
 from acbylp.propagators.multipliers.cutting_planes import Planes
 from acbylp.propagators.multipliers.subgradient import Evaluation
-from acbylp.spaces import MaskSpace
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats, Ints, Label, Mask
+from acbylp.support.errors import InputError
+from acbylp.support.registry import choose
 
 
 def _shared(costs: Floats, edge_of: Ints) -> Floats:

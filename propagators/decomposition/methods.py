@@ -6,12 +6,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from acbylp.arrays import Floats, Mask
 from acbylp.propagators.decomposition.dual import LagrangianDual
 from acbylp.propagators.multipliers.cutting_planes import Planes, cutting_planes
 from acbylp.propagators.multipliers.deflected import deflected_ascent
 from acbylp.propagators.multipliers.steps import StepRule
 from acbylp.propagators.multipliers.subgradient import Evaluation, ascend
+from acbylp.support.arrays import Floats, Mask
 
 Method: TypeAlias = Callable[[LagrangianDual, Mask, Floats, int], Iterator[Evaluation | Planes]]
 """Takes the dual, the domains, the first multipliers and the most iterates to yield."""

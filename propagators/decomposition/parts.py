@@ -6,12 +6,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints, Label
-from acbylp.errors import InputError
 from acbylp.formulations.diagrams.diagram import Diagram, edges_of, variable_indices
-from acbylp.limits import MAX_EDGES, require_at_most
-from acbylp.problem import Problem
+from acbylp.model.problem import Problem
 from acbylp.propagators.subproblems import Subproblem, UserSubproblem
+from acbylp.support.arrays import Floats, Ints, Label
+from acbylp.support.errors import InputError
+from acbylp.support.limits import MAX_EDGES, require_at_most
 
 Subproblems: TypeAlias = Sequence[Subproblem] | Callable[[Any], Sequence[Subproblem]]
 """A list, or a function that builds one from the problem."""

@@ -7,18 +7,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from acbylp.arrays import Floats, Label, Mask
-from acbylp.errors import InputError
 from acbylp.formulations.diagrams import Diagram, alldifferent, packed_rows
 from acbylp.formulations.diagrams.diagram import MAX_ARCS
 from acbylp.formulations.diagrams.packing import packing_objection
 from acbylp.formulations.multi_alldiff import MultiAllDifferent
 from acbylp.formulations.set_cover import SetCover
-from acbylp.formulations.validation import whole_number
-from acbylp.problem import Problem
+from acbylp.model.problem import Problem
 from acbylp.propagators.decomposition.dual import LagrangianDual
 from acbylp.propagators.decomposition.parts import AssignmentSubproblem, Subproblems
 from acbylp.propagators.subproblems import Subproblem
+from acbylp.support.arrays import Floats, Label, Mask
+from acbylp.support.errors import InputError
+from acbylp.support.validation import whole_number
 
 _COVER_WIDTH = 100
 _FEW_VALUES = 14

@@ -5,11 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acbylp.arrays import Floats, Mask
-from acbylp.formulations.validation import true_or_false, whole_number
-from acbylp.lookup import choose
-from acbylp.problem import Problem
-from acbylp.propagator import Filter, Outcome, Propagator, Step
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import Filter, Outcome, Propagator, Step
 from acbylp.propagators.decomposition.bounds import Bounds, bounds_alone
 from acbylp.propagators.decomposition.dual import OBJECTIVES, LagrangianDual
 from acbylp.propagators.decomposition.methods import METHODS
@@ -20,6 +17,9 @@ from acbylp.propagators.decomposition.plans import (
     default_objection,
     default_plan,
 )
+from acbylp.support.arrays import Floats, Mask
+from acbylp.support.registry import choose
+from acbylp.support.validation import true_or_false, whole_number
 
 _MOST_ITERATIONS = 10_000_000
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from acbylp.arrays import Floats, Ints
 from acbylp.formulations.shortest_path import ShortestPath
 from acbylp.propagators.subproblems import Solved, free_choice
+from acbylp.support.arrays import Floats, Ints
 
 
 def path_subproblem(problem: ShortestPath) -> Callable[[Floats], Solved]:

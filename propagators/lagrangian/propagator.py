@@ -8,18 +8,19 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints, Mask
 from acbylp.formulations.binary_program import BinaryProgram
 from acbylp.formulations.resource_path import ResourcePath
-from acbylp.formulations.validation import true_or_false, whole_number
-from acbylp.lp.duals import Proof
-from acbylp.problem import Problem
-from acbylp.propagator import Filter, Outcome, Propagator, Step
+from acbylp.lp import duals
+from acbylp.model.problem import Problem
+from acbylp.model.proof import Proof
+from acbylp.model.propagator import Filter, Outcome, Propagator, Step
 from acbylp.propagators.lagrangian.paths import path_subproblem
 from acbylp.propagators.lagrangian.side_rows import SideRows
 from acbylp.propagators.multipliers.steps import StepRule
 from acbylp.propagators.multipliers.subgradient import Evaluation, ascend
 from acbylp.propagators.subproblems import Solved, Subproblem, UserSubproblem, free_choice
+from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.validation import true_or_false, whole_number
 
 _MOST_ITERATIONS = 10_000_000
 _DEFAULT_STEP = StepRule(2.0, decay=0.5, period=15, newton=True)
@@ -128,7 +129,7 @@ class _Call:
 
     def evaluate(self, multipliers: Floats) -> Evaluation:
         problem, rows = self.problem, self.rows
-        priced = rows.priced(multipliers, problem.tolerance)
+        priced = duals.priced(rows.relaxed, multipliers, problem.tolerance)
         optima, chosen = self.solve(np.where(self.domains, priced.edge_costs, np.inf))
         bounds = np.where(self.domains, optima + priced.constant, np.inf)
         self.iterations += 1

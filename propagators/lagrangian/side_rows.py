@@ -1,23 +1,15 @@
 """Some rows of a problem's LP, moved into its costs."""
 
 from collections.abc import Collection
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
-from acbylp import tolerances
-from acbylp.arrays import Floats, Ints, Mask
-from acbylp.errors import InputError
-from acbylp.lp.program import LinearProgram
-
-
-class Priced(NamedTuple):
-    """The objective under some multipliers, each helper column at its cheaper end."""
-
-    edge_costs: Floats
-    constant: float
-    helpers: Floats
+from acbylp.model.program import LinearProgram
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.errors import InputError
 
 
 class SideRows:
@@ -37,9 +29,12 @@ class SideRows:
         self._scale: Floats = 2.0 ** -np.log2(np.where(lengths > 0, lengths, 1.0)).round()
         self._program, self._n_edges = program, program.n_edges
         self._matrix = sparse.csr_array(sparse.diags_array(self._scale) @ matrix)
-        self._transposed = sparse.csr_array(self._matrix.T)
         self._lower = self._scale * program.row_lower[rows]
         self._upper = self._scale * program.row_upper[rows]
+        self.relaxed = replace(
+            program, matrix=self._matrix, row_lower=self._lower, row_upper=self._upper
+        )
+        """The program of the scaled side rows alone, for ``lp.duals.priced``."""
         self._noise = tolerances.ROUNDING * self._scale * program.row_reach[rows]
         self.limits = (
             np.where(np.isfinite(self._upper), -np.inf, 0.0),
@@ -61,17 +56,6 @@ class SideRows:
         costs, starts = program.costs[: self._n_edges], program.starts[:-1]
         dearest = np.maximum.reduceat(np.where(domains, costs, -np.inf), starts)
         return program.ceiling - float((np.maximum.reduceat(costs, starts) - dearest).sum())
-
-    def priced(self, multipliers: Floats, tolerance: float) -> Priced:
-        """Relax the rows. Bounds built on the result are at most ``tolerance / 2`` too high."""
-        program = self._program
-        costs = program.costs - self._transposed @ multipliers
-        edge_costs, helper_costs = costs[: self._n_edges], costs[self._n_edges :]
-        helpers = np.where(helper_costs < 0, program.helper_upper, program.helper_lower)
-        sides = np.where(multipliers > 0, self._lower, np.where(multipliers < 0, self._upper, 0.0))
-        excess = max(0.0, float(np.abs(multipliers) @ self._noise) - tolerance / 2)
-        constant = program.offset + float(multipliers @ sides + helper_costs @ helpers) - excess
-        return Priced(edge_costs, constant, helpers)
 
     def subgradient(
         self, multipliers: Floats, chosen: Ints, helpers: Floats

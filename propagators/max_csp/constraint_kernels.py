@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from acbylp.arrays import Ints
-from acbylp.kernels import kernel
 from acbylp.propagators.max_csp.layout import Records
+from acbylp.support.arrays import Ints
+from acbylp.support.kernels import kernel
 
 LINEAR, DISJUNCTION, TABLE, WINDOW, USER = range(5)
 FAR = 2**62

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from acbylp.arrays import Ints, Mask
-from acbylp.kernels import kernel
 from acbylp.propagators.max_csp.layout import Records
+from acbylp.support.arrays import Ints, Mask
+from acbylp.support.kernels import kernel
 
 _MOST = 2**63 - 1
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from acbylp.arrays import Mask
 from acbylp.formulations.max_csp import MaxCSP
-from acbylp.propagator import Outcome
+from acbylp.model.propagator import Outcome
 from acbylp.propagators.max_csp import counter_kernels as kernels
 from acbylp.propagators.max_csp.domains import Listing
 from acbylp.propagators.max_csp.network import Network
 from acbylp.propagators.max_csp.partitions import Partition
+from acbylp.support.arrays import Mask
 
 _REVERSAL_ROUNDS = 20
 

@@ -8,15 +8,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from acbylp.arrays import Ints, Label, Mask
-from acbylp.branching import Splitter
-from acbylp.edges import LabelledDomains
-from acbylp.errors import InputError
 from acbylp.formulations.max_csp import MaxCSP
 from acbylp.formulations.max_csp.branching import VariableOrder
 from acbylp.formulations.max_csp.variables import listed
-from acbylp.propagator import Outcome
-from acbylp.ranges import Ranges
+from acbylp.model.branching import Node, Splitter
+from acbylp.model.edges import LabelledDomains
+from acbylp.model.ranges import Ranges
+from acbylp.support.arrays import Ints, Label, Mask
+from acbylp.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -124,7 +123,7 @@ def split_ranges(problem: MaxCSP) -> Splitter:
     """Try the most promising value of a constrained variable, then halve what is left."""
     order = VariableOrder(problem)
 
-    def split(node: Outcome) -> Iterator[RangeDomains]:
+    def split(node: Node) -> Iterator[RangeDomains]:
         domains: RangeDomains = node.domains
         x = order.choose(domains.sizes())
         low = int(domains.spans[domains.starts[x], 0])

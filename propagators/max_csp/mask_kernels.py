@@ -1,7 +1,7 @@
 """Reads a mask of domains as ranges."""
 
-from acbylp.arrays import Ints, Mask
-from acbylp.kernels import kernel
+from acbylp.support.arrays import Ints, Mask
+from acbylp.support.kernels import kernel
 
 
 @kernel

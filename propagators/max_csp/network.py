@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from acbylp.arrays import Ints
 from acbylp.formulations import max_csp
 from acbylp.formulations.max_csp.tables import TableConstraint
 from acbylp.propagators.max_csp import constraint_kernels as kernels
@@ -13,6 +12,7 @@ from acbylp.propagators.max_csp.domains import RangeDomains
 from acbylp.propagators.max_csp.layout import ARC, RULE, STEP, VARIABLE
 from acbylp.propagators.max_csp.partitions import Partition, homes
 from acbylp.propagators.max_csp.units import Units
+from acbylp.support.arrays import Ints
 
 
 class _Shape(NamedTuple):

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
-from acbylp.arrays import Label
-from acbylp.errors import InputError
 from acbylp.formulations.max_csp import MaxCSP
+from acbylp.support.arrays import Label
+from acbylp.support.errors import InputError
 
 Partition: TypeAlias = str | Sequence[Label]
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from acbylp.formulations.max_csp import MaxCSP
-from acbylp.problem import Problem
-from acbylp.propagator import Filter
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import Filter
 from acbylp.propagators.max_csp.settings import PartitionBased
 
 

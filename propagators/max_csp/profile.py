@@ -6,12 +6,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints, Label, Mask
-from acbylp.filtering import describe_bound
 from acbylp.formulations.max_csp import MaxCSP
 from acbylp.formulations.max_csp.variables import MAX_VALUE
-from acbylp.results import Result
-from acbylp.tables import Table
+from acbylp.model.bounds import describe_bound
+from acbylp.support.arrays import Floats, Ints, Label, Mask
+from acbylp.support.results import Result
+from acbylp.support.tables import Table
 
 _COLUMNS = ("first", "last", "counted", "violated", "bound", "kept")
 

@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from acbylp.arrays import Label, Mask
-from acbylp.branching import Branching
-from acbylp.edges import LabelledDomains
-from acbylp.errors import InputError
 from acbylp.formulations.max_csp import MaxCSP
+from acbylp.model.bounds import read_bound
+from acbylp.model.branching import Branching
+from acbylp.model.edges import LabelledDomains
 from acbylp.propagators.max_csp.domains import RangeSpace, split_ranges
 from acbylp.propagators.max_csp.profile import ViolationProfile
 from acbylp.propagators.max_csp.settings import PartitionBased
+from acbylp.support.arrays import Label, Mask
+from acbylp.support.errors import InputError
 
 if TYPE_CHECKING:
     from acbylp.propagators.max_csp.sweeps import RangeSweeps
@@ -65,7 +66,7 @@ class RMA(PartitionBased):
         """
         if objection := self.objection(problem):
             raise InputError(f"rma cannot filter this {problem.kind} problem: {objection}")
-        x, bound = problem.coding.index(variable), problem.minimising_bound(upper_bound, None)
+        x, bound = problem.coding.index(variable), read_bound(problem, upper_bound, None)
         sweeps = self.attach(problem, record=True)
         sweeps(self.space(problem).root(domains), bound)
         pieces, weights = sweeps.pieces(x), sweeps.network.units.weights

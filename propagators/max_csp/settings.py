@@ -3,9 +3,9 @@
 from dataclasses import dataclass, fields
 
 from acbylp.formulations.max_csp import MaxCSP
-from acbylp.formulations.validation import true_or_false
-from acbylp.propagator import Propagator
+from acbylp.model.propagator import Propagator
 from acbylp.propagators.max_csp.partitions import Partition, checked_partition
+from acbylp.support.validation import true_or_false
 
 
 @dataclass(frozen=True)

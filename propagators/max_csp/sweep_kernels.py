@@ -6,9 +6,9 @@ A *piece* is a homogeneously inconsistent range: a row of its start, its end (ex
 
 from typing import Any
 
-from acbylp.arrays import Ints
-from acbylp.kernels import kernel
 from acbylp.propagators.max_csp.layout import Records
+from acbylp.support.arrays import Ints
+from acbylp.support.kernels import kernel
 
 _FEW_STEPS = 64
 

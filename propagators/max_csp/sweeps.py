@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints, Mask
 from acbylp.formulations.max_csp import MaxCSP
-from acbylp.propagator import Outcome
+from acbylp.model.propagator import Outcome
 from acbylp.propagators.max_csp import sweep_kernels as kernels
 from acbylp.propagators.max_csp.domains import RangeDomains, RangeSpace
 from acbylp.propagators.max_csp.network import Network
 from acbylp.propagators.max_csp.partitions import Partition
+from acbylp.support.arrays import Floats, Ints, Mask
 
 
 class RangeSweeps:

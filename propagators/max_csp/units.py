@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from acbylp.arrays import Floats, Ints
 from acbylp.formulations.max_csp import MaxCSP
-from acbylp.limits import MAX_MAGNITUDE
+from acbylp.support.arrays import Floats, Ints
+from acbylp.support.limits import MAX_MAGNITUDE
 
 
 class Units:

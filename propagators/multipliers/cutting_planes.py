@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from acbylp.arrays import Floats
 from acbylp.lp.highs import Highs, Status
+from acbylp.support.arrays import Floats
 
 
 class Planes(NamedTuple):

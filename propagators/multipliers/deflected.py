@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from acbylp.arrays import Floats
 from acbylp.propagators.multipliers.subgradient import Evaluation
+from acbylp.support.arrays import Floats
 
 _MEMORY = 0.9
 

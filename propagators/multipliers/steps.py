@@ -9,10 +9,10 @@ from typing import Self
 
 import numpy as np
 
-from acbylp.arrays import Floats
-from acbylp.errors import InputError
-from acbylp.formulations.validation import finite_number, whole_number
-from acbylp.lookup import choose
+from acbylp.support.arrays import Floats
+from acbylp.support.errors import InputError
+from acbylp.support.registry import choose
+from acbylp.support.validation import finite_number, whole_number
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acbylp.arrays import Floats
 from acbylp.propagators.multipliers.steps import StepRule
+from acbylp.support.arrays import Floats
 
 _LONGEST_STEP = 1e60
 """An ascent that wants a longer step has diverged, and would soon overflow."""

@@ -1,0 +1,1 @@
+"""Propagators held against the truth: one call, one audit, and their reports."""

@@ -1,0 +1,1 @@
+"""Hunts for an instance on which a propagator is wrong, and shrinks it."""

@@ -1,0 +1,190 @@
+"""Shrinks a counterexample: its history, its structure, its domains, its costs and its bound."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from acbylp.checking import edits
+from acbylp.checking.cases import Call, Case, stored_data
+from acbylp.checking.referee import Truth, tidy
+from acbylp.checking.trial import Finding, Tally, replay
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import Propagator
+from acbylp.support.arrays import Mask
+from acbylp.support.clock import Clock
+
+_MOST_LEVELS = 6
+
+Calls = tuple[Call, ...]
+
+
+def complexity(case: Case) -> tuple[float, ...]:
+    """Order cases; shrinking only ever goes down. The bounds come last, as they follow the rest."""
+    return (*_bulk(case), sum(_ugliness(call.upper_bound) for call in case.calls))
+
+
+def _bulk(case: Case) -> tuple[float, ...]:
+    problem = case.problem
+    parts = [part for _, part in edits.nodes(stored_data(problem))]
+    return (
+        len(problem.variables),
+        len(case.calls),
+        len(problem.edges),
+        len(parts),
+        sum(int((~call.domains).sum()) for call in case.calls),
+        problem.maximize,
+        sum(edits.ugliness(part) for part in parts if type(part) in (int, float)),
+    )
+
+
+def _ugliness(bound: float) -> float:
+    return -1.0 if bound == math.inf else edits.ugliness(bound)
+
+
+class Shrinker:
+    """Greedily replaces a counterexample by simpler cases that show the same fault."""
+
+    def __init__(
+        self, make: Callable[[], Propagator[Any]], finding: Finding, tally: Tally, clock: Clock
+    ) -> None:
+        self._make, self._tally, self._clock = make, tally, clock
+        self._accept(finding, Truth(finding.case.problem))
+
+    def run(self) -> Finding:
+        """Shrink until no step helps, or time is up."""
+        steps: list[tuple[Callable[[], Iterator[Any]], Callable[[Any], bool]]] = [
+            (self._shorter_histories, self._try_calls),
+            (self._wider_domains, self._try_calls),
+            (lambda: edits.without_a_slice(self._data), lambda cut: self._try_data(*cut)),
+            (lambda: edits.without_items(self._data), self._try_data),
+            (self._simpler_bounds, self._try_calls),
+            (lambda: edits.with_simpler_numbers(self._data), self._try_numbers),
+        ]
+        while any([self._exhaust(*step) for step in steps]):  # noqa: C419 (each step must run)
+            pass
+        return self._finding
+
+    def _exhaust(
+        self, propose: Callable[[], Iterator[Any]], attempt: Callable[[Any], bool]
+    ) -> bool:
+        """Try each proposal; after a success, go on from the same place in the new proposals."""
+        start, improved = 0, False
+        while True:
+            for candidate in itertools.islice(propose(), start, None):
+                if self._clock.expired:
+                    return False
+                if attempt(candidate):
+                    improved = True
+                    break
+                start += 1
+            else:
+                return improved
+
+    def _accept(self, finding: Finding, truth: Truth) -> None:
+        self._finding, self._case, self._truth = finding, finding.case, truth
+        self._data, self._complexity = stored_data(truth.problem), complexity(finding.case)
+        self._seen: set[str] = set()
+        domains, bound = self._case.calls[-1]
+        levels = truth.levels(domains) if bound < math.inf else []
+        self._offset = min((bound - level for level in levels), key=abs, default=0.0)
+
+    def _try(self, case: Case, truth: Truth) -> bool:
+        found = replay(self._make(), case, truth, self._tally)
+        if found is None or not found.fault.resembles(self._finding.fault):
+            return False
+        self._accept(found, truth)
+        return True
+
+    def _try_calls(self, calls: Calls) -> bool:
+        case = replace(self._case, calls=calls)
+        if len(calls) == len(self._case.calls) and complexity(case) >= self._complexity:
+            return False
+        return self._try(case, self._truth)
+
+    def _try_numbers(self, data: edits.Data) -> bool:
+        return self._try_data(data, keep_labels=True)
+
+    def _try_data(
+        self, data: edits.Data, cut: int | None = None, keep_labels: bool = False
+    ) -> bool:
+        """Try another instance, with the domains carried over and the bounds aimed anew."""
+        old = self._case.problem
+        if (key := f"{cut} {data}") in self._seen or data == self._data:
+            return False
+        self._seen.add(key)
+        if (problem := edits.built(old, data)) is None or self._make().objection(problem):
+            return False
+        if keep_labels and not set(problem.edges.pairs()) <= set(old.edges.pairs()):
+            return False
+        truth = Truth(problem)
+        for calls in self._carried(problem, cut):
+            case = replace(self._case, problem=problem, calls=calls)
+            if _bulk(case) < self._complexity[:-1] and any(
+                self._try(replace(case, calls=aimed), truth) for aimed in self._aimed(calls, truth)
+            ):
+                return True
+        return False
+
+    def _carried(self, problem: Problem, cut: int | None) -> Iterator[Calls]:
+        """Move the holes to another problem by label, or by position if labels may have shifted."""
+        old, calls = self._case.problem, self._case.calls
+        namings = [problem.variables]
+        if cut is not None and len(problem.variables) == len(old.variables) - 1 >= cut:
+            namings.append(old.variables[:cut] + old.variables[cut + 1 :])
+        holes = [set(old.edges.pairs(~call.domains)) for call in calls]
+        values = problem.edges.values_at(problem.edges.mask())
+        for names in list(dict.fromkeys(namings))[: 2 if any(holes) else 1]:
+            pairs = list(zip((names[i] for i in problem.edges.variable_of), values, strict=True))
+            masks = [np.array([pair not in gone for pair in pairs]) for gone in holes]
+            if all(problem.edges.sizes(mask).all() for mask in masks):
+                yield tuple(Call(m, c.upper_bound) for m, c in zip(masks, calls, strict=True))
+
+    def _aimed(self, calls: Calls, truth: Truth) -> Iterator[Calls]:
+        """Yield the calls, then with their bounds moved so that the last meets an exact value."""
+        yield calls
+        domains, bound = calls[-1]
+        if bound == math.inf:
+            return
+        problem = truth.problem
+        levels = sorted(truth.levels(domains), key=lambda x: abs(x - bound))[:_MOST_LEVELS]
+        targets = {tidy(problem, x + offset) for x in levels for offset in (0, self._offset)}
+        for target in sorted(targets - {bound}):
+            moved = [c._replace(upper_bound=tidy(problem, c[1] + target - bound)) for c in calls]
+            yield tuple(moved)
+
+    def _shorter_histories(self) -> Iterator[Calls]:
+        calls = self._case.calls
+        if len(calls) > 1:
+            yield calls[-1:]
+            yield from (calls[:i] + calls[i + 1 :] for i in range(len(calls) - 1))
+
+    def _wider_domains(self) -> Iterator[Calls]:
+        calls = self._case.calls
+        n_edges = len(calls[0].domains)
+        for i, call in enumerate(calls):
+            yield _with(calls, i, call._replace(domains=np.ones(n_edges, dtype=np.bool_)))
+        for edge in range(n_edges):
+            one: Mask = np.arange(n_edges) == edge
+            wider = [call._replace(domains=call.domains | one) for call in calls]
+            yield tuple(wider)
+            yield from (_with(calls, i, call) for i, call in enumerate(wider) if len(calls) > 1)
+
+    def _simpler_bounds(self) -> Iterator[Calls]:
+        calls = self._case.calls
+        yield tuple(call._replace(upper_bound=math.inf) for call in calls)
+        for i, (domains, bound) in enumerate(calls):
+            if bound < math.inf:
+                for other in [
+                    math.inf,
+                    *edits.simpler_numbers(bound),
+                    *self._truth.levels(domains),
+                ]:
+                    yield _with(calls, i, Call(domains, other))
+
+
+def _with(calls: Calls, i: int, call: Call) -> Calls:
+    return (*calls[:i], call, *calls[i + 1 :])

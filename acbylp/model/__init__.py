@@ -1,0 +1,1 @@
+"""The interfaces: a problem, its linear program, a propagator and a branching rule."""

@@ -1,0 +1,111 @@
+"""Every function takes a name where it takes a problem, a propagator or a branching rule."""
+
+import json
+import os
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+from acbylp.model.branching import Branching
+from acbylp.model.functions import FunctionPropagator, UserFunction
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import Propagator
+from acbylp.support import registry
+from acbylp.support.errors import InputError
+from acbylp.support.files import PathLike
+from acbylp.support.user_files import blamed_on, load_from_file
+
+ProblemLike: TypeAlias = Problem | PathLike
+PropagatorLike: TypeAlias = Propagator[Any] | UserFunction | str
+
+
+def as_problem(given: ProblemLike) -> Problem:
+    """Accept a problem, a file, or a generator such as ``"queens:8"``."""
+    if isinstance(given, Problem):
+        return given
+    if not isinstance(given, str | os.PathLike):
+        kind = type(given).__name__
+        raise InputError(f"a problem must be a Problem, a file or a generator's name, not {kind}")
+    problem: Problem = registry.service("open_instance")(os.fspath(given))
+    return problem
+
+
+def problem_class(kind: str) -> type[Problem]:
+    """Return the class of a kind of problem."""
+    cls: type[Problem] = registry.KINDS.load(kind)
+    return cls
+
+
+def as_propagator(candidate: PropagatorLike) -> Propagator[Any]:
+    """Accept a propagator, a plain function, or a description as on the command line."""
+    if isinstance(candidate, Propagator):
+        return candidate
+    if isinstance(candidate, str):
+        return make_propagator(candidate)
+    if _is_propagator_class(candidate):
+        raise InputError(f"pass an instance, {candidate.__name__}(), not the class")
+    if not callable(candidate):
+        raise InputError(f"a propagator must be a Propagator or a function, not {candidate!r}")
+    return FunctionPropagator(candidate)
+
+
+def as_propagators(given: PropagatorLike | Sequence[PropagatorLike]) -> list[Propagator[Any]]:
+    """Accept one propagator or several."""
+    several = given if isinstance(given, Sequence) and not isinstance(given, str) else [given]
+    if not several:
+        raise InputError("give at least one propagator")
+    return [as_propagator(candidate) for candidate in several]
+
+
+def make_propagator(spec: str) -> Propagator[Any]:
+    """Build a propagator from its description on the command line.
+
+    That is a name (``acbylp``), a name with settings (``acbylp:order=largest,max_solves=5``),
+    ``FILE.py:function``, ``command:PROGRAM ARGUMENTS`` or ``file:DOMAINS.json``.
+    """
+    name, _, rest = spec.partition(":")
+    path, _, function = spec.rpartition(":")
+    if name in registry.PREFIXES:
+        return as_propagator(registry.PREFIXES.load(name)(rest))
+    if path.endswith(".py"):
+        found = load_from_file(path, function)
+        with blamed_on(path):
+            found = found() if _is_propagator_class(found) else found
+        return as_propagator(found)
+    if spec.endswith(".py"):
+        raise InputError(f"name the function too, as in {spec}:my_filter")
+    found = registry.PROPAGATORS.load(name)
+    if not _is_propagator_class(found) and not rest:  # another package's plain function
+        return as_propagator(found)
+    try:
+        return as_propagator(
+            found(**_settings(registry.PROPAGATORS[name].settings), **_settings(rest))
+        )
+    except TypeError as error:
+        raise InputError(f"wrong settings for {name}: {error}") from None
+
+
+def as_branching(rule: Branching | str) -> Branching:
+    """Accept a branching rule or its name."""
+    found: Branching = registry.BRANCHINGS.load(rule) if isinstance(rule, str) else rule
+    return found
+
+
+def _is_propagator_class(candidate: Any) -> bool:
+    return isinstance(candidate, type) and issubclass(candidate, Propagator)
+
+
+def _settings(written: str) -> dict[str, Any]:
+    settings = {}
+    for setting in filter(None, written.split(",")):
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        if not equals:
+            raise InputError(f"write each setting as NAME=VALUE, not {setting!r}")
+        settings[key.replace("-", "_")] = _literal(value)
+    return settings
+
+
+def _literal(word: str) -> Any:
+    try:
+        return json.loads(word.lower())
+    except ValueError:
+        return word

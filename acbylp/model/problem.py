@@ -1,0 +1,103 @@
+"""The interface of a problem: a constraint over finite domains, with a cost to minimise."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from acbylp.model.branching import Branching, first_fail
+from acbylp.model.objective import Objective
+from acbylp.model.program import LinearProgram
+from acbylp.support.arrays import Ints, Label
+
+
+class Problem(Objective):
+    """A weighted constraint. It is validated when built and immutable afterwards.
+
+    ``costs``, ``offset`` and every method below use the minimising form: a maximisation has its
+    costs negated. Only results are reported in the user's sign.
+
+    Parameters
+    ----------
+    edges
+        The variables and their values.
+    costs
+        The cost of each edge, in the user's sign.
+    maximize
+        Whether the user wants the largest total.
+    offset
+        A constant added to every solution, in the user's sign.
+    """
+
+    # What a new problem defines.
+
+    @abstractmethod
+    def satisfies(self, values: Sequence[Label]) -> bool:
+        """Say whether one value per variable satisfies the constraint.
+
+        This is the plain checker that everything else is tested against: keep it obvious, and
+        independent of the LP. Each value is known to be in its variable's domain.
+        """
+
+    @abstractmethod
+    def formulate(self) -> LinearProgram:
+        """Build the LP, whose 0/1 points must be exactly the solutions. Callers use ``program``."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """Return the data that ``from_dict`` rebuilds the problem from, in the user's sign."""
+
+    @classmethod
+    @abstractmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """Rebuild a problem. Read from JSON, every list in ``data`` is a tuple."""
+
+    @classmethod
+    @abstractmethod
+    def random(cls, rng: np.random.Generator, size: int) -> Self:
+        """Draw an awkward instance of about ``size`` variables, for any ``size`` from 1."""
+
+    # What it may refine.
+
+    @property
+    def ideal(self) -> bool:
+        """Whether every vertex of the LP is known to be a solution."""
+        return False
+
+    def total_cost(self, values: Sequence[Label]) -> float:
+        """Return the cost of a solution. Override it when the cost is not a sum over edges."""
+        return self.offset + math.fsum(self.costs[self.edges.chosen(values)].tolist())
+
+    def incompatible_sets(self) -> dict[str, list[Ints]]:
+        """Name families of sets of edges, no two edges of a set being in one solution."""
+        return {"domains": np.split(np.arange(len(self.edges)), self.edges.starts[1:-1])}
+
+    def obvious_conflict(self) -> str | None:
+        """Say why no solution exists, when that shows without solving."""
+        return None
+
+    def heuristic_solution(self, time_limit: float = math.inf) -> Sequence[Label] | None:
+        """Return a good solution for the search to start from, if there is a quick way."""
+        return None
+
+    def describe(self, solution: Mapping[Label, Label]) -> dict[str, list[Label]]:
+        """Restate a solution as people think of it, such as ``{"tour": [1, 3, 2]}``."""
+        return {}
+
+    def branching(self) -> Branching:
+        """Return the branching rule that suits the problem."""
+        return first_fail
+
+    # What every problem offers.
+
+    @cached_property
+    def program(self) -> LinearProgram:
+        """The LP, built on first use."""
+        return self.formulate()
+
+    def evaluate(self, values: Sequence[Label]) -> float:
+        """Return the cost of one value per variable; infinity if they are not a solution."""
+        return self.total_cost(values) if self.satisfies(values) else math.inf

@@ -1,0 +1,1 @@
+"""What every layer needs and no layer owns: errors, limits, time, files, tables and names."""

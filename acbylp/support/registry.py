@@ -1,0 +1,99 @@
+"""The one place where names become objects. An entry is imported only when it is used.
+
+The engine imports no particular constraint or propagator. It reads the catalogs of the layers
+above it through the registries below, and other packages add to them by entry points.
+"""
+
+import difflib
+import importlib
+import operator
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+
+from acbylp.support.errors import InputError
+
+_Entry = TypeVar("_Entry")
+
+
+class Entry(NamedTuple):
+    """Where a named thing is defined, as ``module:attribute``, and what it is."""
+
+    target: str
+    description: str
+    kinds: tuple[str, ...] = ()
+    """The kinds of problem that a propagator is meant for; none for a generic method."""
+    settings: str = ""
+    """The settings that a propagator's name stands for."""
+
+
+class Registry(Mapping[str, Entry]):
+    """The entries of one of our catalogs, followed by those of a group of entry points."""
+
+    def __init__(self, what: str, catalog: str, group: str | None = None) -> None:
+        self.what, self._catalog, self._group = what, catalog, group
+
+    def load(self, name: str) -> Any:
+        """Import the thing of this name, or raise an InputError that lists the choices."""
+        target = choose(self, name, self.what).target
+        if name in self._own:
+            return resolve(target, self._catalog.partition(":")[0].rpartition(".")[0])
+        try:
+            return resolve(target)
+        except Exception as error:
+            raise InputError(f"cannot load the {self.what} {name} ({target}): {error!r}") from error
+
+    def __getitem__(self, name: str) -> Entry:
+        return self._own[name] if name in self._own else self._installed[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter({**self._own, **self._installed})
+
+    def __len__(self) -> int:
+        return len({**self._own, **self._installed})
+
+    @cached_property
+    def _own(self) -> Mapping[str, Entry]:
+        entries: Mapping[str, Entry] = resolve(self._catalog)
+        return entries
+
+    @cached_property
+    def _installed(self) -> Mapping[str, Entry]:
+        from importlib.metadata import entry_points
+
+        points = entry_points(group=self._group) if self._group else ()
+        return {point.name: Entry(point.value, f"from {point.module}") for point in points}
+
+
+KINDS = Registry("problem kind", "acbylp.formulations.catalog:KINDS", "acbylp.problems")
+GENERATORS = Registry("generator", "acbylp.formulations.catalog:GENERATORS", "acbylp.generators")
+PROPAGATORS = Registry("propagator", "acbylp.propagators.catalog:METHODS", "acbylp.propagators")
+BRANCHINGS = Registry("branching", "acbylp.propagators.catalog:BRANCHINGS", "acbylp.branchings")
+PREFIXES = Registry("prefix", "acbylp.propagators.catalog:PREFIXES")
+
+_SERVICES = {
+    "open_instance": "acbylp.formulations.instances:open_instance",
+    "best_propagator": "acbylp.propagators.catalog:best_propagator",
+    "applicable_propagators": "acbylp.propagators.catalog:applicable_propagators",
+    "solve": "acbylp.search.depth_first:solve",
+}
+
+
+def service(name: str) -> Any:
+    """Return a function of a higher layer. What it proposes, the caller checks."""
+    return resolve(_SERVICES[name])
+
+
+def choose(table: Mapping[str, _Entry], name: str, what: str) -> _Entry:
+    """Return the entry of this name, or raise an InputError that lists the choices."""
+    if isinstance(name, str) and name in table:
+        return table[name]
+    close = difflib.get_close_matches(str(name), table, n=1)
+    hint = f" (did you mean {close[0]}?)" if close else ""
+    raise InputError(f"unknown {what} {name!r}{hint}; choose from {', '.join(table)}")
+
+
+def resolve(target: str, package: str | None = None) -> Any:
+    """Import ``module:attribute``; a module that starts with a dot is relative to ``package``."""
+    module, _, attribute = target.partition(":")
+    return operator.attrgetter(attribute)(importlib.import_module(module, package))

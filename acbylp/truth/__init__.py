@@ -1,0 +1,1 @@
+"""The ground truth: the exact value of each edge, at the LP level and at the integer level."""
