@@ -24,6 +24,7 @@ from .model.ranges import Ranges as Ranges
 from .search.depth_first import solve as solve
 from .search.result import SearchResult as SearchResult
 from .support.errors import AcbylpError as AcbylpError
+from .support.errors import Declined as Declined
 from .support.errors import InputError as InputError
 from .support.errors import PropagatorError as PropagatorError
 from .support.errors import SolverError as SolverError

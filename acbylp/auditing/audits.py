@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from acbylp.auditing.report import AuditReport, Verdict
-from acbylp.model.bounds import read_bound
+from acbylp.model.bounds import BoundLike, read_bound
 from acbylp.model.edges import LabelledDomains
 from acbylp.model.names import ProblemLike, PropagatorLike, as_problem, as_propagators
 from acbylp.model.problem import Problem
@@ -20,9 +20,9 @@ from acbylp.truth.oracle import Oracle
 def audit(
     problem: ProblemLike,
     propagators: PropagatorLike | Sequence[PropagatorLike],
-    upper_bound: float | None = None,
+    upper_bound: BoundLike = None,
     *,
-    lower_bound: float | None = None,
+    lower_bound: BoundLike = None,
     domains: LabelledDomains | Mask | None = None,
     time_limit: float | None = 60.0,
     gap_time: float | None = 10.0,
@@ -63,17 +63,17 @@ def judge(
     """Judge calls already made: each is a propagator, its outcome on masks, and its seconds."""
     cutoff = problem.cutoff(upper_bound)
     lp_clock, oracle = Clock(time_limit), Oracle(problem, domains)
-    oracle.narrow_lp(cutoff, lp_clock, by_sets=problem.ideal)
+    oracle.decide_lp(domains, cutoff, lp_clock)
 
     kept = [np.zeros_like(domains) if run[1].domains is None else run[1].domains for run in runs]
     clock = Clock(time_limit)
     oracle.decide_integer(domains & ~np.logical_and.reduce(kept), cutoff, clock)  # soundness first
     oracle.decide_integer(domains, cutoff, clock)
-    if any(run[1].bound > oracle.lp.optimum + problem.tolerance for run in runs):
+    if any(run[1].bound > oracle.lp_optimum + problem.tolerance for run in runs):
         oracle.find_optimum(clock)  # a bound past the LP's needs the integer level to judge it
 
     gap_clock = Clock(gap_time)
-    oracle.narrow_lp(None, gap_clock, by_sets=problem.ideal)
+    oracle.narrow_lp(np.flatnonzero(domains), gap_clock)
     if not problem.ideal:
         oracle.narrow_integer(gap_clock)
 
@@ -82,11 +82,11 @@ def judge(
         problem=problem,
         upper_bound=upper_bound,
         domains=domains,
-        lp_optimum=oracle.lp.optimum,
+        lp_optimum=oracle.lp_optimum,
         lp_values=oracle.lp_values(),
         integer_values=oracle.integer_values(),
-        lp_must_go=domains & (oracle.lp.lower > cutoff),
-        lp_may_stay=domains & (oracle.lp.upper + oracle.lp.noise <= cutoff),
+        lp_must_go=domains & (oracle.lp_bounds()[0] > cutoff),
+        lp_may_stay=domains & (oracle.lp_bounds()[1] <= cutoff),
         must_go=domains & (lower > cutoff),
         must_stay=domains & (upper <= cutoff) & (lower <= cutoff),
         verdicts=[],

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from acbylp.model.bounds import describe_bound, read_bound
+from acbylp.model.bounds import BoundLike, describe_bound, read_bound
 from acbylp.model.edges import LabelledDomains, Pair
 from acbylp.model.names import ProblemLike, PropagatorLike, as_problem, as_propagator
 from acbylp.model.problem import Problem
@@ -121,9 +121,9 @@ class Filtering(Result):
 def filter_domains(
     problem: ProblemLike,
     propagator: PropagatorLike,
-    upper_bound: float | None = None,
+    upper_bound: BoundLike = None,
     *,
-    lower_bound: float | None = None,
+    lower_bound: BoundLike = None,
     domains: LabelledDomains | Mask | None = None,
 ) -> Filtering:
     """Remove the values that the propagator proves to be in no solution within the bound.

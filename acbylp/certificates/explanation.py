@@ -11,7 +11,7 @@ from acbylp.auditing.filtering import Filtering
 from acbylp.certificates import Certificate, certify
 from acbylp.lp.integer import IntegerAnswer, IntegerProgram
 from acbylp.lp.relaxation import Relaxation, Solve
-from acbylp.model.bounds import describe_bound, read_bound
+from acbylp.model.bounds import BoundLike, describe_bound, read_bound
 from acbylp.model.edges import LabelledDomains
 from acbylp.model.names import ProblemLike, as_problem
 from acbylp.model.problem import Problem
@@ -182,9 +182,9 @@ def explain(
     problem: ProblemLike,
     variable: Label,
     value: Label,
-    upper_bound: float | None = None,
+    upper_bound: BoundLike = None,
     *,
-    lower_bound: float | None = None,
+    lower_bound: BoundLike = None,
     domains: LabelledDomains | Mask | None = None,
     time_limit: float | None = 60.0,
 ) -> Explanation:

@@ -2,6 +2,7 @@
 
 import enum
 import math
+import os
 from typing import Any
 
 import highspy
@@ -9,7 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from acbylp.support.arrays import Floats, Ints, Mask
-from acbylp.support.errors import SolverError
+from acbylp.support.clock import time_left
+from acbylp.support.errors import OutOfTime, SolverError
 
 
 class Status(enum.Enum):
@@ -29,6 +31,10 @@ _STATUSES = {
     highspy.HighsModelStatus.kTimeLimit: Status.STOPPED,
     highspy.HighsModelStatus.kObjectiveTarget: Status.STOPPED,
 }
+
+
+if hasattr(os, "register_at_fork"):  # a child would wait for ever for threads that it lacks
+    os.register_at_fork(before=lambda: highspy.Highs.resetGlobalScheduler(True))
 
 
 def _checked(status: Any, action: str) -> None:
@@ -133,11 +139,17 @@ class Highs:
         return np.array(variables[variables >= 0], dtype=np.int64)
 
     def run(self, time_limit: float = math.inf) -> Status:
-        """Solve, for at most ``time_limit`` seconds."""
+        """Solve, for at most ``time_limit`` seconds. An LP past a deadline raises OutOfTime."""
+        left = time_left()
+        if left <= 0 and not self._is_mip:
+            raise OutOfTime
         spent = 0.0 if self._is_mip else self._highs.getRunTime()  # the LP clock never resets
-        self.set_options(time_limit=spent + time_limit)
+        self.set_options(time_limit=spent + min(time_limit, left))
         self._highs.run()
-        return _STATUSES.get(self._highs.getModelStatus(), Status.FAILED)
+        status = _STATUSES.get(self._highs.getModelStatus(), Status.FAILED)
+        if status is Status.STOPPED and not self._is_mip and left < time_limit:
+            raise OutOfTime
+        return status
 
     def primal(self) -> Floats:
         return np.array(self._highs.getSolution().col_value)

@@ -4,13 +4,17 @@ import numpy as np
 
 from acbylp.lp.bracket import Bracket
 from acbylp.lp.relaxation import Relaxation
+from acbylp.support.arrays import Ints
 from acbylp.support.clock import Clock
 from acbylp.support.progress import track
 
 
-def probe(relaxation: Relaxation, bracket: Bracket, clock: Clock | None = None) -> None:
-    """Decide every edge, or as many as ``clock`` allows."""
-    for edge in track(np.flatnonzero(bracket.undecided())[:, np.newaxis], "probing"):
+def probe(
+    relaxation: Relaxation, bracket: Bracket, clock: Clock | None = None, order: Ints | None = None
+) -> None:
+    """Decide every edge, or those of ``order`` in turn, as far as ``clock`` allows."""
+    order = np.arange(len(bracket.lower)) if order is None else order
+    for edge in track(order[bracket.undecided(order)][:, np.newaxis], "probing"):
         if clock is not None and clock.expired:
             return
         if bracket.undecided(edge)[0]:

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias, TypeVar
 from acbylp.model.problem import Problem
 from acbylp.model.propagator import Filter, Outcome, Promise, Propagator
 from acbylp.support.arrays import Mask
-from acbylp.support.errors import InputError, PropagatorError
+from acbylp.support.errors import Declined, InputError, PropagatorError
 
 UserFunction: TypeAlias = Callable[[Any, dict[Any, set[Any]], float], Any]
 _Function = TypeVar("_Function", bound=UserFunction)
@@ -44,6 +44,8 @@ class FunctionPropagator(Propagator[Problem]):
             given = {x: set(values) for x, values in problem.edges.labelled(domains).items()}
             try:
                 returned = self.function(problem, given, upper_bound)
+            except Declined:
+                raise
             except Exception as error:
                 frames = traceback.extract_tb(error.__traceback__)
                 frame = frames[min(1, len(frames) - 1)]

@@ -10,7 +10,7 @@ from typing import Any
 
 from acbylp.auditing.audits import judge
 from acbylp.auditing.report import AuditReport
-from acbylp.model.bounds import read_bound
+from acbylp.model.bounds import BoundLike, read_bound
 from acbylp.model.branching import Branching
 from acbylp.model.edges import LabelledDomains
 from acbylp.model.names import ProblemLike, PropagatorLike, as_branching, as_problem, as_propagators
@@ -29,9 +29,9 @@ _NODE_AUDIT_SECONDS = 10.0
 def solve(
     problem: ProblemLike,
     propagators: PropagatorLike | Sequence[PropagatorLike],
-    upper_bound: float | None = None,
+    upper_bound: BoundLike = None,
     *,
-    lower_bound: float | None = None,
+    lower_bound: BoundLike = None,
     domains: LabelledDomains | Mask | None = None,
     branching: Branching | str | None = None,
     first: bool = False,
@@ -64,7 +64,7 @@ def solve(
     problem = as_problem(problem)
     if not 0 <= audit_rate <= 1:
         raise InputError(f"the audit rate must be between 0 and 1, not {audit_rate}")
-    bound = read_bound(problem, upper_bound, lower_bound)
+    bound = read_bound(problem, upper_bound, lower_bound, time_limit)
     search = _Search(problem, bound, Clock(time_limit), first, on_solution)
     try:
         rule = None if branching is None else as_branching(branching)

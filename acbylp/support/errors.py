@@ -15,3 +15,11 @@ class PropagatorError(AcbylpError):
 
 class SolverError(AcbylpError):
     """HiGHS failed, or gave an answer that did not survive re-checking."""
+
+
+class Declined(AcbylpError):
+    """Raise it in a propagator that does not handle this call: neither a pass nor a fault."""
+
+
+class OutOfTime(BaseException):
+    """A deadline of ``clock.within`` has passed. No ``except Exception`` may swallow it."""

@@ -10,13 +10,17 @@ import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import event
-from numba.extending import register_jitable
+from acbylp.support.clock import PAUSES, off_the_clock
+
+with off_the_clock():
+    import numba
+    from numba.core import event
+    from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+@off_the_clock()
 def kernel(function: _Function) -> _Function:
     """Compile ``function`` on first use, and keep the machine code on disk where possible."""
     options = {"nogil": True, "no_cfunc_wrapper": True}  # no kernel is passed as a C pointer
@@ -43,11 +47,23 @@ def _announce() -> None:
 
 class _Announcer(event.Listener):  # type: ignore[misc]
     def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"].py_func.__module__.startswith("acbylp."):
+        function = getattr(started.data["dispatcher"], "py_func", None)
+        if (getattr(function, "__module__", None) or "").startswith("acbylp."):
             _announce()
 
     def on_end(self, ended: Any) -> None:
         """Nothing follows a compilation."""
 
 
+class _ClockStopper(event.Listener):  # type: ignore[misc]
+    """Numba holds its compiler's lock while it compiles, and while it loads from its cache."""
+
+    def on_start(self, started: Any) -> None:
+        PAUSES.begin()
+
+    def on_end(self, ended: Any) -> None:
+        PAUSES.end()
+
+
 event.register("numba:compile", _Announcer())
+event.register("numba:compiler_lock", _ClockStopper())

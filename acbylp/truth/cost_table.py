@@ -114,12 +114,12 @@ def exact_costs(
         values = _by_mip(problem, mask)
     else:
         oracle = Oracle(problem, mask)
-        oracle.narrow_lp(None, clock, by_sets=method == "di")
+        oracle.narrow_lp(np.flatnonzero(mask), clock, method)
         if level == "integer":
             oracle.narrow_integer(clock)
         values = oracle.lp_values() if level == "lp" else oracle.integer_values()
-        lp_solves = oracle.lp.solves
-    best = oracle.lp.optimum if level == "lp" else float(values.min())
+        lp_solves = oracle.lp_solves
+    best = oracle.lp_optimum if level == "lp" else float(values.min())
     return CostTable(problem, level, mask, values, best, lp_solves, clock.elapsed)
 
 

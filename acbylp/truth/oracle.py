@@ -1,6 +1,9 @@
 """The ground truth for one problem and one set of domains, computed as far as it is asked for."""
 
 import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,36 +13,88 @@ from acbylp.lp.integer import IntegerProgram
 from acbylp.lp.probing import probe
 from acbylp.lp.relaxation import Relaxation
 from acbylp.model.problem import Problem
-from acbylp.support.arrays import Floats, Ints, Mask
-from acbylp.support.clock import Clock
+from acbylp.support.arrays import Floats, Ints, Label, Mask
+from acbylp.support.clock import Clock, within
 from acbylp.support.progress import track
 
 
+def oracle_for(problem: Problem, domains: Mask) -> "Oracle":
+    """Return the oracle of these domains. The last one of each problem is kept, and goes on."""
+    oracle: Oracle | None = vars(problem).get("_oracle")
+    if oracle is None or not np.array_equal(oracle.domains, domains):
+        oracle = vars(problem)["_oracle"] = Oracle(problem, domains.copy())
+    return oracle
+
+
 class Oracle:
-    """Holds what is known of each edge at the LP level and at the integer level."""
+    """Holds what is known of each edge at the LP level and at the integer level.
+
+    Making one solves nothing. Each method that takes a clock returns when it expires, and what is
+    known stays valid then, and after a KeyboardInterrupt.
+    """
 
     def __init__(self, problem: Problem, domains: Mask) -> None:
         self.problem, self.domains = problem, domains
-        self._relaxation = Relaxation(problem.program, problem.tolerance)
-        self._mip = IntegerProgram(problem)
-        self.lp = Bracket(self._relaxation, domains, None)
+        self._lp: Bracket | None = None
         self._integer_lower: Floats = np.full(len(domains), -np.inf)
         self._integer_upper: Floats = np.full(len(domains), np.inf)
         self._witnesses: dict[int, Ints] = {}
         self._has_optimum = False
 
-    def narrow_lp(self, cutoff: float | None, clock: Clock, by_sets: bool) -> None:
-        """Decide each edge's LP value against ``cutoff``, or find it exactly for None."""
-        self.lp.cutoff = cutoff
-        if by_sets:
-            family = self.problem.incompatible_sets()["domains"]
-            SetSolver(self._relaxation, self.lp, self.problem.ideal).run(family, clock)
-        if not (by_sets and self.problem.ideal):
-            probe(self._relaxation, self.lp, clock)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(None), ()  # a copy of the problem starts afresh: HiGHS cannot be pickled
+
+    @cached_property
+    def _relaxation(self) -> Relaxation:
+        return Relaxation(self.problem.program, self.problem.tolerance)
+
+    @cached_property
+    def _mip(self) -> IntegerProgram:
+        return IntegerProgram(self.problem)
+
+    @property
+    def lp_optimum(self) -> float:
+        """The optimum of the LP; NaN until it is known."""
+        return math.nan if self._lp is None else self._lp.optimum
+
+    @property
+    def lp_solves(self) -> int:
+        return 0 if self._lp is None else self._lp.solves
+
+    def decide_lp(self, edges: Mask, cutoff: float, clock: Clock) -> None:
+        """Find out on which side of ``cutoff`` the LP value of each of these edges lies."""
+        self._narrow(np.flatnonzero(edges), cutoff, clock, self.problem.ideal)
+
+    def narrow_lp(self, order: Ints, clock: Clock, method: str | None = None) -> None:
+        """Find the LP values of these edges, the earlier ones first."""
+        self._narrow(order, None, clock, method == "di" if method else self.problem.ideal)
+
+    def _narrow(self, order: Ints, cutoff: float | None, clock: Clock, by_sets: bool) -> None:
+        with within(clock):
+            self._lp = self._lp or Bracket(self._relaxation, self.domains, None)
+            self._lp.cutoff = cutoff
+            if by_sets:
+                sets = self.problem.incompatible_sets()["domains"]
+                turns = dict.fromkeys(self.problem.edges.variable_of[order].tolist())
+                solver = SetSolver(self._relaxation, self._lp, self.problem.ideal)
+                solver.run([sets[variable] for variable in turns], clock)
+            if not (by_sets and self.problem.ideal):
+                probe(self._relaxation, self._lp, clock, order)
+
+    def offer(self, values: Sequence[Label]) -> None:
+        """Take in a proposed solution, if it is in the domains and passes the plain checker."""
+        if self.domains[chosen := self.problem.edges.chosen(values)].all():
+            self._record(chosen, self.problem.evaluate(values))
+
+    def lp_bounds(self) -> tuple[Floats, Floats]:
+        """Return a lower and an upper bound on the LP value of each edge."""
+        if self._lp is None:
+            return np.where(self.domains, -np.inf, np.inf), self._integer_upper
+        return self._lp.lower, np.minimum(self._integer_upper, self._lp.upper + self._lp.noise)
 
     def lp_values(self) -> Floats:
         """Return the LP value of each edge; NaN where it is not known."""
-        return self._known(self.lp.lower, self.lp.upper)
+        return self._known(*self.lp_bounds())
 
     def integer_values(self) -> Floats:
         """Return the integer value of each edge; NaN where it is not known."""
@@ -48,11 +103,12 @@ class Oracle:
 
     def integer_bounds(self) -> tuple[Floats, Floats]:
         """Return a lower and an upper bound on the integer value of each edge."""
-        lower = np.maximum(self._integer_lower, self.lp.lower)
+        lp_lower, lp_upper = self.lp_bounds()
+        lower = np.maximum(self._integer_lower, lp_lower)
         if self.problem.ideal:
-            return lower, np.minimum(self._integer_upper, self.lp.upper + self.lp.noise)
+            return lower, lp_upper
         if self.problem.integral:
-            lower = np.maximum(lower, np.ceil(self.lp.lower - self.problem.tolerance))
+            lower = np.maximum(lower, np.ceil(lp_lower - self.problem.tolerance))
         return lower, self._integer_upper
 
     def find_optimum(self, clock: Clock) -> None:
@@ -89,7 +145,7 @@ class Oracle:
     def witness(self, edge: int, cutoff: float, clock: Clock) -> Ints | None:
         """Return the edges of a checked solution through ``edge`` that is within ``cutoff``."""
         if self._integer_upper[edge] > cutoff and not clock.expired:
-            possible = self.domains & (self.lp.lower <= cutoff)
+            possible = self.domains & (self.lp_bounds()[0] <= cutoff)
             self._minimise(self.problem.edges.assign(possible, edge), np.empty(0, int), clock)
         return self._witnesses[edge] if self._integer_upper[edge] <= cutoff else None
 
@@ -118,5 +174,6 @@ class Oracle:
         self._witnesses.update(dict.fromkeys(improved.tolist(), chosen))
 
     def _known(self, lower: Floats, upper: Floats, value: Floats | None = None) -> Floats:
-        exact = upper <= lower + (self.problem.tolerance + 2 * self.lp.noise)
+        noise = 0.0 if self._lp is None else self._lp.noise
+        exact = upper <= lower + (self.problem.tolerance + 2 * noise)
         return np.where(exact, lower if value is None else value, np.nan)

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from acbylp.experiments.campaigns.jobs import parse_bound
 from acbylp.experiments.campaigns.tasks import Task
 from acbylp.formulations.instances import is_generator
+from acbylp.model.bounds import parse_bound
 from acbylp.model.names import as_branching, make_propagator
 from acbylp.support.errors import InputError
 from acbylp.support.limits import MAX_RUNS, require_at_most
@@ -87,6 +87,8 @@ def _tasks(settings: dict[str, Any], folder: Path) -> Iterator[Task]:
         count += len(bounds) * len(seeds) * len(propagators)
         require_at_most(count, MAX_RUNS, "runs")
         for bound, seed, (spec, code) in itertools.product(bounds, seeds, propagators):
+            if isinstance(bound, bool) or (isinstance(bound, float) and not abs(bound) < 1e300):
+                raise InputError(f"a bound must be a finite number, not {bound!r}")
             phases = 2 if parse_bound(bound).from_optimum else 1
             limit = phases * settings["time_limit"] + settings["gap_time"] + settings["grace"]
             run = {"instance": name, "propagator": spec, "bound": bound, "seed": seed}

@@ -32,14 +32,13 @@ def audit(
 
     Without -p, all the propagators that apply are compared.
     """
-    from acbylp import exact_costs
     from acbylp.auditing import audits
     from acbylp.model.names import make_propagator
     from acbylp.propagators.catalog import applicable_propagators
 
     problem = reading.open(instance or _EXAMPLE)
     if instance is None and bound.ub is None and bound.lb is None:
-        loose = problem.sign * (exact_costs(problem).best + _EXAMPLE_SLACK)
+        loose = f"optimum{problem.sign * _EXAMPLE_SLACK:+}"
         bound = replace(bound, lb=loose) if problem.maximize else replace(bound, ub=loose)
     chosen = list(map(make_propagator, propagator or [])) or applicable_propagators(problem)
     report = audits.audit(

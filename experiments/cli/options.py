@@ -56,8 +56,10 @@ class Reading:
 class Bound:
     """The user's bound, and the domains to start from."""
 
-    ub: Annotated[float | None, Option(help="The inclusive upper bound on the cost.")] = None
-    lb: Annotated[float | None, Option(help="The inclusive lower bound, when maximising.")] = None
+    ub: Annotated[
+        str | None, Option(help="The inclusive upper bound: a number, optimum, or optimum+2%.")
+    ] = None
+    lb: Annotated[str | None, Option(help="The same as a lower bound, when maximising.")] = None
     domains: Annotated[Path | None, Option(help="A JSON file of domains to start from.")] = None
 
     def keywords(self, problem: "Problem") -> dict[str, Any]:

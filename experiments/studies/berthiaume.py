@@ -10,7 +10,8 @@ from typing import Any
 
 from acbylp.experiments.campaigns.tasks import Row, Task
 from acbylp.experiments.studies.gap_files import gap_files, gap_optimum
-from acbylp.experiments.studies.study import Findings, PublicData, Study, warmed_solve
+from acbylp.experiments.studies.study import Findings, PublicData, Study
+from acbylp.experiments.timing import timed_search
 from acbylp.formulations import AtMostNValue, load
 from acbylp.model.names import as_branching
 from acbylp.plotting.style import GREY, log_scale, new_figure, series_style
@@ -45,13 +46,13 @@ def queens(size: int, count: int, method: str, rule: str, limit: float) -> Row:
     """Place ``count`` queens, or prove that they cannot dominate the board."""
     propagator = _METHODS[method](preset="paper", rule=rule)
     problem = AtMostNValue.queens(size)
-    return warmed_solve(problem, propagator, upper_bound=count, first=True, time_limit=limit)
+    return timed_search(problem, propagator, upper_bound=count, first=True, time_limit=limit)
 
 
 def p_median(file: Path, method: str, heuristic: str, limit: float, **settings: Any) -> Row:
     """Solve the paper's model of a Gap file."""
     propagator, rule = _METHODS[method](preset="paper", **settings), as_branching(heuristic)
-    found = warmed_solve(load(file), propagator, branching=rule, heuristic=False, time_limit=limit)
+    found = timed_search(load(file), propagator, branching=rule, heuristic=False, time_limit=limit)
     return {**found, "class": file.stem[-1], "optimum": gap_optimum(file)}
 
 

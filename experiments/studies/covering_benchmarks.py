@@ -12,7 +12,8 @@ from scipy import sparse
 
 from acbylp.experiments.campaigns.tasks import Row, Task
 from acbylp.experiments.studies.gap_files import gap_files, gap_optimum
-from acbylp.experiments.studies.study import Findings, PublicData, Study, warmed_solve
+from acbylp.experiments.studies.study import Findings, PublicData, Study
+from acbylp.experiments.timing import timed_search
 from acbylp.formulations import AtMostNValue, PMedian, load
 from acbylp.lp.compact import CompactModel
 from acbylp.lp.highs import Highs, Status
@@ -28,7 +29,7 @@ def queens(size: int, count: int, solver: str) -> Row:
     """Decide whether ``count`` queens can dominate the board."""
     problem = AtMostNValue.queens(size)
     if solver == "acbylp":
-        found = warmed_solve(problem, LRPlus(), upper_bound=count, first=True)
+        found = timed_search(problem, LRPlus(), upper_bound=count, first=True)
         return {"feasible": found["objective"] is not None, "seconds": found["seconds"]}
     own = problem.choices
     sees = sparse.csr_array((np.ones(len(own)), own.value_of, own.starts))
@@ -61,7 +62,7 @@ def p_median(file: Path, solver: str, limit: float) -> Row:
     """Solve a Gap file."""
     problem, facts = load(file), {"class": file.stem[-1], "optimum": gap_optimum(file)}
     if solver == "acbylp":
-        return {**facts, **warmed_solve(problem, LRPlus(), time_limit=limit)}
+        return {**facts, **timed_search(problem, LRPlus(), time_limit=limit)}
     assert isinstance(problem, PMedian)
     model = CompactModel(problem.program)
     opens = np.ones(model.n_columns, dtype=np.bool_)

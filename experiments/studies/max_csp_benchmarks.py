@@ -7,10 +7,9 @@ from pathlib import Path
 from acbylp.experiments.campaigns.tasks import Row, Task
 from acbylp.experiments.studies.petit import MEASURE, same_answer
 from acbylp.experiments.studies.study import Findings, PublicData, Study
-from acbylp.formulations.max_csp import random_max_csp
+from acbylp.experiments.timing import timed_search
 from acbylp.formulations.readers.loading import load
 from acbylp.propagators.max_csp import PFCMRDAC
-from acbylp.search.depth_first import solve
 from acbylp.support.tables import Table
 
 _OPTIMA = {
@@ -31,10 +30,8 @@ _MOST_SPREAD, _LEAST_SPEEDUP = 1.5, 100
 
 def run_acbylp(instance: Path) -> Row:
     """Solve a ``.wcsp`` file with pfc-mrdac. The time leaves out reading and compiling."""
-    solve(random_max_csp(4), PFCMRDAC())
-    result = solve(load(instance), PFCMRDAC(), time_limit=_SECONDS)
-    found = {"objective": result.objective, "nodes": result.nodes, "seconds": result.seconds}
-    return {"solver": "acbylp", "proved": result.status == "optimal", **found}
+    found = timed_search(load(instance), PFCMRDAC(), time_limit=_SECONDS)
+    return {"solver": "acbylp", "proved": found["status"] == "optimal", **found}
 
 
 def run_toulbar2(instance: Path) -> Row:

@@ -9,9 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from acbylp.experiments.campaigns.tasks import Row, Task
-from acbylp.model.problem import Problem
-from acbylp.model.propagator import Propagator
-from acbylp.search.depth_first import solve
 from acbylp.support.errors import InputError
 from acbylp.support.tables import Table, abridge
 
@@ -69,14 +66,6 @@ class Study:
     """Takes whether the full size is wanted, and the user's public files."""
     report: Callable[[list[Row]], Findings]
     """Takes the rows of the runs that finished, in the order of the tasks."""
-
-
-def warmed_solve(problem: Problem, propagator: Propagator[Any], **settings: Any) -> Row:
-    """Search once for a few nodes to load the kernels, then measure a whole search."""
-    solve(problem, propagator, **settings, node_limit=20)
-    result = solve(problem, propagator, **settings)
-    found = {key: getattr(result, key) for key in ("status", "objective", "nodes", "fails")}
-    return {**found, **result.counters, "seconds": result.seconds}
 
 
 def median_seconds(work: Callable[[], Any], repeats: int = 5) -> float:

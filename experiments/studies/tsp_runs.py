@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from acbylp.experiments.campaigns.tasks import Row
 from acbylp.experiments.studies.study import PublicData
-from acbylp.formulations import TSP
+from acbylp.experiments.timing import timed_search
 from acbylp.model.problem import Problem
 from acbylp.propagators import WeightedCircuit
-from acbylp.search.depth_first import solve
 
 
 class Published(NamedTuple):
@@ -69,23 +68,18 @@ def instance_files(full: bool, data: PublicData) -> dict[str, Path]:
 
 
 def prove(problem: Problem, method: str, optimum: int, limit: float) -> Row:
-    """Find a tour of the optimal length and prove it the best, with the kernels loaded already.
+    """Find a tour of the optimal length and prove it the best.
 
     Choco and the paper count only the nodes that do not fail, and so does ``nodes`` here.
     """
-    solve(
-        TSP.uniform(40),
-        WeightedCircuit(method, density=40, threshold=1),
-        heuristic=False,
-        node_limit=2,
-    )
-    result = solve(problem, WeightedCircuit(method), optimum, heuristic=False, time_limit=limit)
+    settings = {"upper_bound": optimum, "heuristic": False, "time_limit": limit}
+    found = timed_search(problem, WeightedCircuit(method), **settings)
     return {
-        "length": result.objective,
-        "ended": result.status in ("optimal", "infeasible"),
-        "nodes": result.nodes - result.fails,
-        "fails": result.fails,
-        "seconds": result.seconds,
+        "length": found["objective"],
+        "ended": found["status"] in ("optimal", "infeasible"),
+        "nodes": found["nodes"] - found["fails"],
+        "fails": found["fails"],
+        "seconds": found["seconds"],
     }
 
 

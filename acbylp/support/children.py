@@ -1,0 +1,156 @@
+"""Work in a child process, which may abort or never end without harming its parent."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from multiprocessing.connection import wait
+from typing import Any, Self
+
+import cloudpickle
+
+from acbylp.support.clock import PAUSES, Clock, Pauses
+from acbylp.support.progress import displaying
+
+FORKS = sys.platform == "linux"
+"""Elsewhere a fork is missing or unsafe, so a child starts afresh and its work is pickled."""
+
+_POLL_SECONDS = 0.05
+
+
+class ChildDied(Exception):
+    """The process ended without a word. The message says how, as in "was killed by SIGABRT"."""
+
+
+def usable_cores() -> int:
+    """Count the cores that this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class Child:
+    """Runs ``work()`` in another process, and hands over each item that it yields.
+
+    Use it in a ``with`` block, which ends the process and all that it started.
+    """
+
+    def __init__(self, work: Callable[[], Iterable[Any]]) -> None:
+        context: Any = multiprocessing.get_context("fork" if FORKS else "spawn")
+        self.pauses = Pauses(context.RawArray("d", [PAUSES.seconds, 0.0]))
+        """For a ``Clock`` that stands still while the child compiles."""
+        self._pipe, far_end = context.Pipe(duplex=False)
+        parcel = work if FORKS else cloudpickle.dumps(work)
+        self._process = context.Process(target=_serve, args=(parcel, far_end, self.pauses.record))
+        daemon = multiprocessing.current_process().daemon
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # of a fork beside threads
+            multiprocessing.current_process().daemon = False  # or a Dask worker could have none
+            try:
+                self._process.start()
+            finally:
+                multiprocessing.current_process().daemon = daemon
+        far_end.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    @property
+    def ready(self) -> bool:
+        """Whether ``receive`` would return, or raise, at once."""
+        return bool(wait([self._pipe, self._process.sentinel], 0))
+
+    def receive(self, clock: Clock | None = None) -> Any:
+        """Return the next item, or raise what the work raised.
+
+        After the last item that is StopIteration. It is TimeoutError when the clock expires
+        first, and ChildDied after an abort.
+        """
+        first_ready([self], clock)
+        try:
+            if not self._pipe.poll():
+                raise EOFError
+            item, error = cloudpickle.loads(self._pipe.recv_bytes())
+        except (EOFError, OSError):
+            self._process.join(1)
+            raise ChildDied(_ending(self._process.exitcode)) from None
+        if error is not None:
+            raise error
+        return item
+
+    def stop(self) -> None:
+        if sys.platform != "win32" and not self._pipe.closed:
+            with suppress(OSError):  # it may have ended, or not yet have its own group
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
+        self._process.join()
+        self._pipe.close()
+
+
+def first_ready(children: list[Child], clock: Clock | None = None) -> Child:
+    """Wait for a child that has something to say. While they compile, our clocks stand still."""
+    ends = {end: child for child in children for end in (child._pipe, child._process.sentinel)}
+    while True:
+        before = [child.pauses.seconds for child in children]
+        ready = wait(ends, _POLL_SECONDS if clock is None else min(_POLL_SECONDS, clock.remaining))
+        paused = [c.pauses.seconds - then for c, then in zip(children, before, strict=True)]
+        PAUSES.add(max(0.0, *paused))
+        if ready:
+            return ends[ready[0]]
+        if clock is not None and clock.expired:
+            raise TimeoutError
+
+
+def _serve(parcel: Any, pipe: Any, pauses: Any) -> None:
+    if sys.platform != "win32":
+        os.setpgid(0, 0)  # Ctrl-C is for the parent, which ends this whole group
+        signal.set_wakeup_fd(-1)
+        signal.signal(signal.SIGTTOU, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    PAUSES.record = pauses
+    last: BaseException = StopIteration()
+    try:
+        with displaying(None):
+            for item in (cloudpickle.loads(parcel) if isinstance(parcel, bytes) else parcel)():
+                _flush()
+                pipe.send_bytes(cloudpickle.dumps((item, None)))
+    except BaseException as error:
+        last = error
+    _flush()
+    try:
+        cloudpickle.loads(message := cloudpickle.dumps((None, last)))
+    except Exception:
+        message = cloudpickle.dumps((None, RuntimeError(repr(last))))
+    pipe.send_bytes(message)
+
+
+def _flush() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(Exception):
+            stream.flush()
+
+
+def _end_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    # A forked sibling holds the parent's sentinel open, so the parent's id is watched too.
+    while parent.is_alive() and (not FORKS or os.getppid() == parent.pid):
+        time.sleep(0.5)
+    if sys.platform != "win32":
+        os.killpg(0, signal.SIGKILL)
+    os._exit(1)
+
+
+def _ending(code: int | None) -> str:
+    if code is not None and code < 0:
+        with suppress(ValueError):
+            return f"was killed by {signal.Signals(-code).name}"
+    return f"ended its process with status {code}"
