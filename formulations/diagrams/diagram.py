@@ -199,3 +199,13 @@ def _interleaved(first: Ints, second: Ints) -> tuple[Ints, NDArray[np.bool_], ND
         order = np.argsort(np.concatenate(ranks), kind="stable")
         layers = np.concatenate([first, second[~again]])[order]
     return layers, np.isin(layers, first), np.isin(layers, second)
+
+
+def require_room(edges: Edges, layer: int, width: int, size: int, limit: int = MAX_ARCS) -> None:
+    """Refuse an exact diagram once its ``size`` passes the limit, and say where it grew."""
+    if size > limit:
+        raise InputError(
+            f"the diagram passes its size limit of {limit:,} arcs at layer {layer + 1:,} of "
+            f"{len(edges.variables):,}, which has grown to {width:,} states before the variable "
+            f"{edges.variables[layer]!r}"
+        )
