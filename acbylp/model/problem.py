@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -11,6 +11,7 @@ import numpy as np
 from acbylp.model.branching import Branching, first_fail
 from acbylp.model.objective import Objective
 from acbylp.model.program import LinearProgram
+from acbylp.model.proposals import Proposal, Question
 from acbylp.support.arrays import Ints, Label
 
 
@@ -82,6 +83,14 @@ class Problem(Objective):
     def heuristic_solution(self, time_limit: float = math.inf) -> Sequence[Label] | None:
         """Return a good solution for the search to start from, if there is a quick way."""
         return None
+
+    def propose(self, question: Question) -> Iterable[Proposal]:
+        """Yield multipliers, points or solutions that may answer the question before any LP does.
+
+        The engine confirms each, so a wrong one costs time only. It stops reading once it has its
+        answer or its time is up: yield early and often, and call ``check_time`` in long loops.
+        """
+        return ()
 
     def describe(self, solution: Mapping[Label, Label]) -> dict[str, list[Label]]:
         """Restate a solution as people think of it, such as ``{"tour": [1, 3, 2]}``."""
