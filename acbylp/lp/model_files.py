@@ -1,4 +1,4 @@
-"""Mixed-integer models as their users write them, and HiGHS's parsers of MPS and LP text."""
+"""Mixed-integer models as their users write them, and HiGHS's parser of LP text."""
 
 import re
 import tempfile
@@ -31,6 +31,11 @@ class Model(NamedTuple):
     offset: float
     maximize: bool
 
+    @property
+    def binary(self) -> Mask:
+        """Which columns are integers within 0 and 1."""
+        return self.integer & (self.column_lower >= 0) & (self.column_upper <= 1)
+
 
 class ParseError(InputError):
     """HiGHS refused a text, or warned that it left part of it out."""
@@ -40,14 +45,14 @@ class ParseError(InputError):
         self.line = line
 
 
-def parse_model(content: str, suffix: str) -> Model:
-    """Parse the text of a ``.mps`` or ``.lp`` file. Any warning that changes it is an error."""
+def parse_lp(content: str) -> Model:
+    """Parse the text of an ``.lp`` file. Any warning that changes it is an error."""
     highs, messages = highspy.Highs(), []
     highs.setOptionValue("log_to_console", False)
     highs.cbLogging.subscribe(lambda event: messages.append(_message(event)))
     try:
         with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, f"model{suffix}")
+            path = Path(folder, "model.lp")
             path.write_text(content + "\n", encoding="utf-8", errors="replace", newline="\n")
             status = highs.readModel(str(path))
     except OSError as error:

@@ -69,7 +69,7 @@ class Text:
 
     @property
     def last_line(self) -> int:
-        return self.content.rstrip().count("\n") + 1
+        return self.line_at(len(self.content))
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Yield the number and the stripped text of each line that is not blank."""
@@ -77,10 +77,20 @@ class Text:
             if stripped := line.strip():
                 yield number, stripped
 
+    def line_at(self, position: int) -> int:
+        """Return the number of the last line with text before this position of the content."""
+        return self.content[:position].rstrip().count("\n") + 1
+
     def fail(self, line: int | None, cause: str) -> NoReturn:
         """Raise the error that names the file, the line and the cause."""
-        place = self.name if line is None else f"{self.name}, line {line}"
-        raise PlacedError(f"{place}: {cause}") from None
+        raise PlacedError(f"{self._place(line)}: {cause}") from None
+
+    def note(self, line: int | None, choice: str) -> None:
+        """Tell the user of a choice that was made in reading the file."""
+        logging.getLogger("acbylp").warning("%s: %s", self._place(line), choice)
+
+    def _place(self, line: int | None) -> str:
+        return self.name if line is None else f"{self.name}, line {line}"
 
     @contextmanager
     def blamed(self, line: int | None = None) -> Iterator[None]:

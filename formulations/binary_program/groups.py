@@ -1,4 +1,4 @@
-"""How the 0/1 columns of a model become variables."""
+"""How the integer columns of a model become variables."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
@@ -7,7 +7,7 @@ import numpy as np
 
 from acbylp.lp.model_files import Model
 from acbylp.model.edges import Edges, distinct_labels
-from acbylp.support.arrays import Ints, Label
+from acbylp.support.arrays import Floats, Ints, Label
 from acbylp.support.errors import InputError
 
 Groups: TypeAlias = dict[Label, dict[Label, int]]
@@ -19,12 +19,12 @@ ZERO = -1
 
 def rows_that_sum_to_one(model: Model) -> dict[int, tuple[int, ...]]:
     """Return the columns of each row which says that exactly one of some 0/1 columns is 1."""
-    matrix, found = model.matrix, {}
+    matrix, binary, found = model.matrix, model.binary, {}
     for row in np.flatnonzero(model.row_lower == model.row_upper).tolist():
         entries = slice(*matrix.indptr[row : row + 2])
         columns = matrix.indices[entries]
         alike = (matrix.data[entries] == model.row_lower[row]).all()
-        if alike and model.integer[columns].all() and model.column_upper[columns].any():
+        if alike and binary[columns].all() and model.column_upper[columns].any():
             found[row] = tuple(columns.tolist())
     return found
 
@@ -76,16 +76,26 @@ def edges_of(model: Model, groups: Groups) -> tuple[Edges, Ints]:
     variables = [(min(members.values()), name, members) for name, members in groups.items()]
     for j in np.flatnonzero(model.integer).tolist():
         if j not in grouped:
-            members: dict[Label, int] = {1: j} if model.column_lower[j] else {0: ZERO, 1: j}
+            values = range(int(model.column_lower[j]), int(model.column_upper[j]) + 1)
+            members: dict[Label, int] = {value: j if value else ZERO for value in values}
             variables.append((j, model.columns[j], members))
     variables.sort(key=lambda variable: variable[0])
     distinct_labels([name for _, name, _ in variables], "variable")
+    never = model.binary & (model.column_upper == 0)
     domains = {
-        name: {value: j for value, j in members.items() if j == ZERO or model.column_upper[j]}
+        name: {value: j for value, j in members.items() if j == ZERO or not never[j]}
         for _, name, members in variables
     }
     columns = [j for members in domains.values() for j in members.values()]
     return Edges.from_domains(domains), np.array(columns, dtype=np.int64)
+
+
+def levels_of(model: Model, edges: Edges, column_of: Ints) -> Floats:
+    """Return what each edge sets its column to: 1, or the value of a general integer."""
+    levels: Floats = (column_of != ZERO).astype(np.float64)
+    general = (column_of != ZERO) & ~model.binary[column_of]
+    levels[general] = edges.values_at(general)
+    return levels
 
 
 def _as_value(column: Label) -> Label:
