@@ -94,7 +94,7 @@ def levels_of(model: Model, edges: Edges, column_of: Ints) -> Floats:
     """Return what each edge sets its column to: 1, or the value of a general integer."""
     levels: Floats = (column_of != ZERO).astype(np.float64)
     general = (column_of != ZERO) & ~model.binary[column_of]
-    levels[general] = edges.values_at(general)
+    levels[general] = np.array(edges.values_at(general))
     return levels
 
 
