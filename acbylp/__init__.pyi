@@ -2,7 +2,7 @@ from .auditing.audits import audit as audit
 from .auditing.filtering import Filtering as Filtering
 from .auditing.filtering import filter_domains as filter_domains
 from .auditing.report import AuditReport as AuditReport
-from .auditing.report import Verdict as Verdict
+from .auditing.verdict import Verdict as Verdict
 from .certificates import Certificate as Certificate
 from .certificates import certify as certify
 from .certificates import verify as verify

@@ -1,20 +1,24 @@
-"""The audit: judge propagators against the LP and the integer truth."""
+"""The audit: judge propagators against the LP and the integer truth, within a budget of time."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from types import EllipsisType
+from typing import Any, NamedTuple, Self, TypeAlias
 
-import numpy as np
-
-from acbylp.auditing.report import AuditReport, Verdict
+from acbylp.auditing.judge import Judge
+from acbylp.auditing.report import AuditReport
+from acbylp.auditing.runs import Calls, Run
 from acbylp.model.bounds import BoundLike, read_bound
 from acbylp.model.edges import LabelledDomains
 from acbylp.model.names import ProblemLike, PropagatorLike, as_problem, as_propagators
 from acbylp.model.problem import Problem
 from acbylp.model.propagator import Outcome, Propagator
 from acbylp.model.spaces import MaskSpace
-from acbylp.support.arrays import Ints, Mask
+from acbylp.support.arrays import Mask
 from acbylp.support.clock import Clock
-from acbylp.truth.oracle import Oracle
+from acbylp.support.validation import whole_number
+from acbylp.truth.oracle import Oracle, oracle_for
+
+Seconds: TypeAlias = float | EllipsisType | None
 
 
 def audit(
@@ -24,32 +28,151 @@ def audit(
     *,
     lower_bound: BoundLike = None,
     domains: LabelledDomains | Mask | None = None,
-    time_limit: float | None = 60.0,
-    gap_time: float | None = 10.0,
+    budget: float | None = None,
+    time_limit: Seconds = ...,
+    gap_time: Seconds = ...,
+    seed: int = 0,
 ) -> AuditReport:
     """Run each propagator once, and say whether it is sound and how far it is from complete.
+
+    A propagator that crashes or declines gets a verdict that says so. If all of them crash, there
+    is nothing to report, and the first error is raised.
 
     Parameters
     ----------
     upper_bound, lower_bound
-        The inclusive bound of a minimisation, or of a maximisation. None audits feasibility.
+        The inclusive bound of a minimisation, or of a maximisation: a number, or a text such as
+        ``"optimum+2%"``. None audits feasibility.
     domains
         The values to start from, for any of the variables.
+    budget
+        Seconds for the whole audit. What is still open then is None, for "unknown". With a budget
+        each propagator runs in a process of its own, so that it may abort or never end, and
+        Ctrl-C returns what is known.
     time_limit
-        Seconds for deciding which values must go, at each of the two levels. A verdict that is
-        still open then is None, for "unknown". None sets no limit.
+        Seconds for deciding which values must go, at each of the two levels; 60 without a budget.
     gap_time
-        Further seconds for the exact values behind the gaps. No verdict depends on them.
+        Further seconds for the exact values behind the gaps; 10 without a budget. No verdict
+        depends on them. None, here or for ``time_limit``, sets no limit.
+    seed
+        Of the sample that is drawn when there is no time for all the exact values.
     """
-    problem = as_problem(problem)
-    bound = read_bound(problem, upper_bound, lower_bound)
-    mask = MaskSpace(problem.edges).root(domains)
-    runs = []
-    for propagator in as_propagators(propagators):
-        clock = Clock()
-        outcome = propagator.start(problem)(mask.copy(), bound)
-        runs.append((propagator, outcome, clock.elapsed))
-    return judge(problem, mask, bound, runs, time_limit, gap_time)
+    limits = Limits.of(budget, time_limit, gap_time)
+    work = Audit(as_problem(problem), propagators, upper_bound, lower_bound, domains, limits, seed)
+    return work.run(apart=budget is not None)
+
+
+class Limits(NamedTuple):
+    """The budget, which is already running, and the seconds that each stage may take of it."""
+
+    budget: Clock
+    per_level: float | None
+    gaps: float | None
+
+    @classmethod
+    def of(cls, budget: float | None, time_limit: Seconds = ..., gap_time: Seconds = ...) -> Self:
+        if isinstance(time_limit, EllipsisType):
+            time_limit = 60.0 if budget is None else None
+        if isinstance(gap_time, EllipsisType):
+            gap_time = 10.0 if budget is None else None
+        Clock(time_limit), Clock(gap_time)  # which refuse a negative number
+        return cls(Clock(budget), time_limit, gap_time)
+
+
+class Audit:
+    """One audit in progress. Each stage may take a share of the time that is left."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        propagators: PropagatorLike | Sequence[PropagatorLike],
+        upper_bound: BoundLike,
+        lower_bound: BoundLike,
+        domains: LabelledDomains | Mask | None,
+        limits: Limits,
+        seed: int,
+    ) -> None:
+        self._limits, self._propagators = limits, as_propagators(propagators)
+        for propagator in self._propagators:
+            propagator.require_fit(problem)
+        seconds = limits.budget.part(0.6, limits.per_level).remaining
+        bound = read_bound(problem, upper_bound, lower_bound, seconds)
+        mask = MaskSpace(problem.edges).root(domains)
+        self._calls = Calls(self._propagators, problem, mask, bound)
+        self._judge = Judge(oracle_for(problem, mask), bound, whole_number(seed, "the seed"))
+
+    def report(self, interrupted: bool = False) -> AuditReport:
+        """Return what is known now."""
+        return self._judge.report(self._propagators, self._calls.runs, interrupted)
+
+    def run(self, apart: bool) -> AuditReport:
+        """Make the calls, in processes of their own if ``apart``, and judge them."""
+        calls = self._calls
+        try:
+            if apart:
+                calls.make_apart(self._limits.budget.part(0.3))
+            else:
+                calls.make_here()
+            self._raise_if_all_crashed()
+            self._spend()
+            self._raise_if_all_crashed()
+        except KeyboardInterrupt:
+            if not apart:
+                raise
+            return self.report(interrupted=True)
+        finally:
+            calls.stop()
+        return self.report()
+
+    def _spend(self) -> None:
+        """Spend the budget in order of worth: soundness, completeness, and then the gaps."""
+        calls, judge, (budget, per_level, gaps) = self._calls, self._judge, self._limits
+        levels = _Levels(judge, budget, per_level)
+        levels.decide(calls.runs)
+        if calls.pending:
+            calls.wait(budget.part(0.4))
+            levels.decide(calls.runs)
+        levels.arc_consistency()
+        for_gaps = budget.part(0.8 if calls.pending else 1.0, gaps)
+        judge.lp_gaps(for_gaps)
+        judge.integer_gaps(for_gaps.part(0.25 if gaps is None else 1.0))  # no verdict needs them
+        if calls.pending:
+            calls.wait(budget.part(0.8))
+            calls.stop()
+            levels.decide(calls.runs)
+
+    def _raise_if_all_crashed(self) -> None:
+        runs = self._calls.runs
+        if all(run.status == "crashed" for run in runs) and runs[0].error is not None:
+            raise runs[0].error
+
+
+class _Levels:
+    """Decides the verdicts, and counts the seconds of the LP and the integer level apart."""
+
+    def __init__(self, judge: Judge, budget: Clock, per_level: float | None) -> None:
+        self._judge, self._budget = judge, budget
+        self._left = dict.fromkeys(("lp", "integer"), Clock(per_level).remaining)
+        self._judged = -1
+
+    def decide(self, runs: Sequence[Run]) -> None:
+        """Decide soundness and LP-completeness, unless no call has ended since the last time."""
+        judge, finished = self._judge, sum(run.outcome is not None for run in runs)
+        if finished == self._judged:
+            return
+        self._judged = finished
+        judge.take_solutions(runs)
+        self._spend("lp", 0.6, judge.soundness_by_lp, runs)
+        self._spend("integer", 0.5, judge.soundness, runs)
+        self._spend("lp", 0.7, judge.lp_completeness)
+        self._spend("integer", 0.7, judge.soundness, runs)
+
+    def arc_consistency(self) -> None:
+        self._spend("integer", 0.4, self._judge.arc_consistency)
+
+    def _spend(self, level: str, share: float, stage: Callable[..., None], *given: Any) -> None:
+        stage(*given, clock := self._budget.part(share, self._left[level]))
+        self._left[level] = max(0.0, self._left[level] - clock.elapsed)
 
 
 def judge(
@@ -61,53 +184,11 @@ def judge(
     gap_time: float | None,
 ) -> AuditReport:
     """Judge calls already made: each is a propagator, its outcome on masks, and its seconds."""
-    cutoff = problem.cutoff(upper_bound)
-    lp_clock, oracle = Clock(time_limit), Oracle(problem, domains)
-    oracle.decide_lp(domains, cutoff, lp_clock)
-
-    kept = [np.zeros_like(domains) if run[1].domains is None else run[1].domains for run in runs]
-    clock = Clock(time_limit)
-    oracle.decide_integer(domains & ~np.logical_and.reduce(kept), cutoff, clock)  # soundness first
-    oracle.decide_integer(domains, cutoff, clock)
-    if any(run[1].bound > oracle.lp_optimum + problem.tolerance for run in runs):
-        oracle.find_optimum(clock)  # a bound past the LP's needs the integer level to judge it
-
-    gap_clock = Clock(gap_time)
-    oracle.narrow_lp(np.flatnonzero(domains), gap_clock)
-    if not problem.ideal:
-        oracle.narrow_integer(gap_clock)
-
-    lower, upper = oracle.integer_bounds()
-    report = AuditReport(
-        problem=problem,
-        upper_bound=upper_bound,
-        domains=domains,
-        lp_optimum=oracle.lp_optimum,
-        lp_values=oracle.lp_values(),
-        integer_values=oracle.integer_values(),
-        lp_must_go=domains & (oracle.lp_bounds()[0] > cutoff),
-        lp_may_stay=domains & (oracle.lp_bounds()[1] <= cutoff),
-        must_go=domains & (lower > cutoff),
-        must_stay=domains & (upper <= cutoff) & (lower <= cutoff),
-        verdicts=[],
-    )
-    for (propagator, outcome, seconds), left in zip(runs, kept, strict=True):
-        witness = _witness(oracle, report.must_stay, left, cutoff, Clock(time_limit))
-        promised = propagator.promises(problem)
-        bounds = outcome.bound if outcome.edge_bounds is None else outcome.edge_bounds
-        claims = np.fmax(bounds, outcome.bound) if outcome.domains is not None else -np.inf
-        beaten = report.must_stay & (claims > upper + 2 * problem.tolerance)
-        found = outcome, left, witness, beaten, seconds
-        report.verdicts.append(Verdict(report, propagator.name, promised, *found))
-    return report
-
-
-def _witness(
-    oracle: Oracle, must_stay: Mask, kept: Mask, cutoff: float, clock: Clock
-) -> Ints | None:
-    """Prove the first wrong removal with a checked solution. One without any is undecided."""
-    for edge in np.flatnonzero(must_stay & ~kept).tolist():
-        if (witness := oracle.witness(edge, cutoff, clock)) is not None:
-            return witness
-        must_stay[edge] = False
-    return None
+    made = [Run("finished", seconds, outcome) for _, outcome, seconds in runs]
+    referee = Judge(Oracle(problem, domains), upper_bound)
+    levels = _Levels(referee, Clock(), time_limit)
+    levels.decide(made)
+    levels.arc_consistency()
+    referee.lp_gaps(clock := Clock(gap_time))
+    referee.integer_gaps(clock)
+    return referee.report([run[0] for run in runs], made)

@@ -96,6 +96,10 @@ class Propagator(ABC, Generic[P]):
         """Return what the propagator guarantees on this problem."""
         return frozenset()
 
+    def about(self, problem: P) -> dict[str, Any]:
+        """Return the facts that a result should name, such as a solver's version."""
+        return {}
+
     def objection(self, problem: Problem) -> str | None:
         """Say why the propagator cannot filter this problem, if so."""
         if isinstance(problem, self.accepts):
@@ -115,8 +119,12 @@ class Propagator(ABC, Generic[P]):
         """Return the domains that it prefers. Every propagator accepts a mask as well."""
         return MaskSpace(problem.edges)
 
-    def start(self, problem: P, record: bool = True) -> Filter:
-        """Attach to a problem, or raise InputError if the propagator does not apply."""
+    def require_fit(self, problem: Problem) -> None:
+        """Raise InputError if the propagator does not apply."""
         if objection := self.objection(problem):
             raise InputError(f"{self.name} cannot filter this {problem.kind} problem: {objection}")
+
+    def start(self, problem: P, record: bool = True) -> Filter:
+        """Attach to a problem, or raise InputError if the propagator does not apply."""
+        self.require_fit(problem)
         return self.attach(problem, record)

@@ -1,5 +1,8 @@
 """Work in a child process, which may abort or never end without harming its parent."""
 
+import ctypes
+import logging
+import logging.handlers
 import multiprocessing
 import os
 import signal
@@ -21,6 +24,7 @@ FORKS = sys.platform == "linux"
 """Elsewhere a fork is missing or unsafe, so a child starts afresh and its work is pickled."""
 
 _POLL_SECONDS = 0.05
+_SET_PARENT_DEATH_SIGNAL = 1
 
 
 class ChildDied(Exception):
@@ -45,6 +49,7 @@ class Child:
         self.pauses = Pauses(context.RawArray("d", [PAUSES.seconds, 0.0]))
         """For a ``Clock`` that stands still while the child compiles."""
         self._pipe, far_end = context.Pipe(duplex=False)
+        self._unread: list[tuple[Any, BaseException | None]] = []
         parcel = work if FORKS else cloudpickle.dumps(work)
         self._process = context.Process(target=_serve, args=(parcel, far_end, self.pauses.record))
         daemon = multiprocessing.current_process().daemon
@@ -63,11 +68,6 @@ class Child:
     def __exit__(self, *_: object) -> None:
         self.stop()
 
-    @property
-    def ready(self) -> bool:
-        """Whether ``receive`` would return, or raise, at once."""
-        return bool(wait([self._pipe, self._process.sentinel], 0))
-
     def receive(self, clock: Clock | None = None) -> Any:
         """Return the next item, or raise what the work raised.
 
@@ -75,19 +75,38 @@ class Child:
         first, and ChildDied after an abort.
         """
         first_ready([self], clock)
-        try:
-            if not self._pipe.poll():
-                raise EOFError
-            item, error = cloudpickle.loads(self._pipe.recv_bytes())
-        except (EOFError, OSError):
-            self._process.join(1)
-            raise ChildDied(_ending(self._process.exitcode)) from None
+        item, error = self._unread.pop()
         if error is not None:
             raise error
         return item
 
+    @property
+    def ready(self) -> bool:
+        """Whether ``receive`` would return, or raise, at once. What the child logs is passed on."""
+        while not self._unread and wait([self._pipe, self._process.sentinel], 0):
+            try:
+                if not self._pipe.poll():
+                    raise EOFError
+                message = cloudpickle.loads(self._pipe.recv_bytes())
+            except (EOFError, OSError):
+                self._process.join(1)
+                message = None, ChildDied(_ending(self._process.exitcode))
+            if isinstance(message, logging.LogRecord):
+                logging.getLogger("acbylp").handle(message)
+            else:
+                self._unread.append(message)
+        return bool(self._unread)
+
+    def give_way(self) -> None:
+        """From now on, use only the time on a core that nothing else wants."""
+        if sys.platform != "win32":
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PGRP, self._process.pid, 19)
+
     def stop(self) -> None:
         if sys.platform != "win32" and not self._pipe.closed:
+            self._process.terminate()  # so that it can end a program in another group
+            self._process.join(_POLL_SECONDS)
             with suppress(OSError):  # it may have ended, or not yet have its own group
                 os.killpg(self._process.pid, signal.SIGKILL)
         self._process.kill()
@@ -97,26 +116,41 @@ class Child:
 
 def first_ready(children: list[Child], clock: Clock | None = None) -> Child:
     """Wait for a child that has something to say. While they compile, our clocks stand still."""
-    ends = {end: child for child in children for end in (child._pipe, child._process.sentinel)}
-    while True:
-        before = [child.pauses.seconds for child in children]
-        ready = wait(ends, _POLL_SECONDS if clock is None else min(_POLL_SECONDS, clock.remaining))
-        paused = [c.pauses.seconds - then for c, then in zip(children, before, strict=True)]
-        PAUSES.add(max(0.0, *paused))
-        if ready:
-            return ends[ready[0]]
+    ends = [end for child in children for end in (child._pipe, child._process.sentinel)]
+    while (first := next((child for child in children if child.ready), None)) is None:
         if clock is not None and clock.expired:
             raise TimeoutError
+        before = [child.pauses.seconds for child in children]
+        wait(ends, _POLL_SECONDS if clock is None else min(_POLL_SECONDS, clock.remaining))
+        paused = [c.pauses.seconds - then for c, then in zip(children, before, strict=True)]
+        PAUSES.add(max(0.0, *paused))
+    return first
 
 
 def _serve(parcel: Any, pipe: Any, pauses: Any) -> None:
+    try:
+        _detach()
+        PAUSES.record = pauses
+        _work(parcel, pipe)
+    finally:
+        os._exit(0)  # in silence, and without the parent's exit handlers
+
+
+def _detach() -> None:
     if sys.platform != "win32":
         os.setpgid(0, 0)  # Ctrl-C is for the parent, which ends this whole group
         signal.set_wakeup_fd(-1)
         signal.signal(signal.SIGTTOU, signal.SIG_IGN)
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if sys.platform == "linux":  # the thread below cannot act while native code holds the GIL
+        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    PAUSES.record = pauses
+
+
+def _work(parcel: Any, pipe: Any) -> None:
     last: BaseException = StopIteration()
+    logger = logging.getLogger("acbylp")
+    logger.handlers, logger.propagate = [_Forwarder(pipe)], False
     try:
         with displaying(None):
             for item in (cloudpickle.loads(parcel) if isinstance(parcel, bytes) else parcel)():
@@ -130,6 +164,14 @@ def _serve(parcel: Any, pipe: Any, pauses: Any) -> None:
     except Exception:
         message = cloudpickle.dumps((None, RuntimeError(repr(last))))
     pipe.send_bytes(message)
+
+
+class _Forwarder(logging.handlers.QueueHandler):
+    """Sends what the toolkit logs to the parent, whose handlers show it."""
+
+    def enqueue(self, record: logging.LogRecord) -> None:
+        pipe: Any = self.queue
+        pipe.send_bytes(cloudpickle.dumps(record))
 
 
 def _flush() -> None:

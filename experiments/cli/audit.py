@@ -8,9 +8,11 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from acbylp.experiments.cli.interrupts import INTERRUPTED, last_words
 from acbylp.experiments.cli.options import Bound, Output, Propagators, Reading, with_option_groups
 from acbylp.experiments.cli.session import FAULT_FOUND
 
+_BUDGET = 60.0
 _EXAMPLE, _EXAMPLE_SLACK = "assignment:12", 20
 
 
@@ -23,28 +25,39 @@ def audit(
     bound: Bound,
     propagator: Propagators = None,
     plot: Annotated[Path | None, Option(help="Draw the gaps in this PNG, PDF or SVG file.")] = None,
-    time_limit: Annotated[float, Option(help="Seconds for the verdicts, per level.")] = 60.0,
-    gap_time: Annotated[float, Option(help="Further seconds for the exact gaps.")] = 10.0,
+    budget: Annotated[
+        float | None, Option(help="Seconds in all [default: 60, without the next two].")
+    ] = None,
+    time_limit: Annotated[float | None, Option(help="Seconds for the verdicts, per level.")] = None,
+    gap_time: Annotated[float | None, Option(help="Further seconds for the exact gaps.")] = None,
     output: Output,
     reading: Reading,
 ) -> None:
-    """Say whether propagators are sound, and how far they are from complete.
+    """Judge propagators on one instance.
 
-    Without -p, all the propagators that apply are compared.
+    It says whether each is sound, and how far it is from complete. Without -p, all the built-in
+    propagators that apply are compared. Ctrl-C prints what is known.
     """
-    from acbylp.auditing import audits
-    from acbylp.model.names import make_propagator
+    from acbylp.auditing.audits import Audit, Limits
     from acbylp.propagators.catalog import applicable_propagators
 
+    given = {"time_limit": time_limit, "gap_time": gap_time}
+    given = {name: seconds for name, seconds in given.items() if seconds is not None}
+    limits = Limits.of(_BUDGET if budget is None and not given else budget, **given)
     problem = reading.open(instance or _EXAMPLE)
     if instance is None and bound.ub is None and bound.lb is None:
         loose = f"optimum{problem.sign * _EXAMPLE_SLACK:+}"
         bound = replace(bound, lb=loose) if problem.maximize else replace(bound, ub=loose)
-    chosen = list(map(make_propagator, propagator or [])) or applicable_propagators(problem)
-    report = audits.audit(
-        problem, chosen, **bound.keywords(problem), time_limit=time_limit, gap_time=gap_time
-    )
+    chosen = propagator or applicable_propagators(problem)
+    work = Audit(problem, chosen, **bound.keywords(problem), limits=limits, seed=reading.seed)
+    last_words[:] = [lambda: output.emit(work.report(interrupted=True))]
+    try:
+        report = work.run(apart=True)
+    finally:
+        last_words.clear()
     output.emit(report)
+    if report.interrupted:
+        raise typer.Exit(INTERRUPTED)
     if plot is not None:
         from acbylp.plotting.overview import plot_overview
         from acbylp.plotting.style import save_figure

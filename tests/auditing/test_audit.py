@@ -81,6 +81,7 @@ def test_a_verdict_that_time_does_not_allow_is_unknown():
 
     verdict = audit(problem, no_cycle, 1)[0]
     assert (verdict.sound, verdict.lp_complete, verdict.arc_consistent) == (True, True, False)
+    problem = problem.from_dict(problem.to_dict())  # of which no truth is known yet
     hurried = audit(problem, no_cycle, 1, time_limit=0, gap_time=0)
     assert hurried[0].sound is None
     assert "unknown" in repr(hurried)

@@ -1,0 +1,104 @@
+"""What an audit knows of the truth."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from acbylp.auditing.sampling import Estimate, estimate
+from acbylp.model.problem import Problem
+from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.tables import show
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class KnownTruth:
+    """The arrays run over the edges and use the minimising form.
+
+    A value that was not computed in time is NaN, and an edge that was not decided is in neither
+    mask of its level.
+    """
+
+    problem: Problem
+    upper_bound: float
+    domains: Mask
+    lp_optimum: float
+    lp_values: Floats
+    integer_values: Floats
+    lp_must_go: Mask
+    lp_may_stay: Mask
+    must_go: Mask
+    must_stay: Mask
+    lp_order: Ints | None = field(default=None, kw_only=True)
+    """The random order in which the LP values still unknown after the verdicts were sought."""
+    integer_order: Ints | None = field(default=None, kw_only=True)
+    """The same for the integrality gaps."""
+
+    @property
+    def integrality_gaps(self) -> Floats:
+        """The integer value of each edge less its LP value."""
+        return self.differences(self.lp_values, self.integer_values)
+
+    @cached_property
+    def mean_integrality_gap(self) -> Estimate | None:
+        if self.problem.ideal:
+            return Estimate(0.0, 0.0, 0.0)
+        gaps = self.integrality_gaps
+        return estimate(gaps, ~np.isnan(gaps), self.domains, self.integer_order, self._spread)
+
+    def differences(self, low: Floats, high: Floats) -> Floats:
+        """Subtract without rounding noise. Equal infinities give zero."""
+        with np.errstate(invalid="ignore"):
+            gaps = np.where(low == high, 0.0, high - low)
+        gaps[np.abs(gaps) <= self.problem.tolerance] = 0.0
+        return np.where(self.domains, gaps, np.nan)
+
+    def mean(self, gaps: Floats, known: Mask) -> Estimate | None:
+        """Average the finite ones among numbers that follow from the LP values."""
+        return estimate(gaps, known, self.domains, self.lp_order, self._spread)
+
+    @cached_property
+    def _spread(self) -> float:
+        """The mean exact reduced cost, which is the size of a gap that is not zero."""
+        finite = self.lp_values[np.isfinite(self.lp_values)]
+        return float(finite.mean() - finite.min()) if len(finite) else 0.0
+
+    @property
+    def warnings(self) -> list[str]:
+        """Why the bound makes the verdicts empty, if it does."""
+        side, sign = ("--lb", "-") if self.problem.maximize else ("--ub", "+")
+        advice = f"Try a bound near the optimum, such as {side} optimum{sign}2%."
+        if self.lp_optimum == np.inf:
+            return ["The instance has no solution, so no removal can be wrong."]
+        if self.must_go[self.domains].all():
+            return [f"No solution is within the bound, so no removal can be wrong. {advice}"]
+        if self.lp_may_stay[self.domains].all():
+            idle = "even a propagator that does nothing is LP-complete"
+            return [f"The LP removes nothing at this bound, so {idle}. {advice}"]
+        return []
+
+    def _truth_in_words(self) -> Iterator[str]:
+        total, removable = int(self.domains.sum()), int(self.lp_must_go.sum())
+        lp_open = int((self.domains & ~self.lp_must_go & ~self.lp_may_stay).sum())
+        if self.lp_optimum == np.inf:
+            yield f"Infeasible: {self.problem.obvious_conflict() or 'the LP has no solution'}."
+            return
+        optimum = f"LP optimum {show(self.problem.reported(self.lp_optimum))}."
+        if np.isnan(self.lp_optimum):
+            optimum = "The LP was not solved in time."
+        at_least = "at least " if lp_open else ""
+        yield f"{optimum} The LP removes {at_least}{removable:,} of {total:,} values."
+        undecided = int((self.domains & ~self.must_go & ~self.must_stay).sum())
+        if not self.problem.ideal:
+            more = int((self.must_go & self.lp_may_stay).sum())
+            count = f"{'at least ' if undecided or lp_open else ''}{more:,}"
+            gap = self.mean_integrality_gap
+            drawn = f", from a sample of {gap.sampled:,}" if gap and gap.sampled else ""
+            mean = "" if gap is None else f"; mean integrality gap {gap}{drawn}"
+            yield f"The formulation is not ideal: integrality removes {count} more{mean}."
+        if undecided or lp_open:
+            yield (
+                f"Time ran out with {lp_open:,} values undecided at the LP level, "
+                f"and {undecided:,} at the integer level."
+            )

@@ -1,0 +1,157 @@
+"""One call of each propagator, in which a crash or an endless loop harms no other."""
+
+import math
+import traceback
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import Outcome, Propagator
+from acbylp.support.arrays import Mask
+from acbylp.support.children import Child, ChildDied, first_ready, usable_cores
+from acbylp.support.clock import Clock
+from acbylp.support.errors import Declined, InputError, PropagatorError, SolverError
+
+Status = Literal["finished", "unfinished", "declined", "crashed"]
+
+
+@dataclass(frozen=True)
+class Run:
+    """How one call ended. Only a finished one has an outcome."""
+
+    status: Status
+    seconds: float
+    outcome: Outcome | None = None
+    error: Exception | None = None
+
+
+def distinct_names(names: Iterable[str]) -> list[str]:
+    """Number the repeats of a name, as in ``<lambda> #2``."""
+    given, counts = list(names), Counter[str]()
+    distinct: list[str] = []
+    for name in given:
+        counts[name] += 1
+        while counts[name] > 1 and f"{name} #{counts[name]}" in given:
+            counts[name] += 1
+        distinct.append(name if counts[name] == 1 else f"{name} #{counts[name]}")
+    return distinct
+
+
+def call(propagator: Propagator[Any], problem: Problem, domains: Mask, upper_bound: float) -> Run:
+    """Call a propagator in this process. Bad input is an error; all else is a Run."""
+    clock = Clock()
+    try:
+        outcome = propagator.start(problem)(domains.copy(), upper_bound)
+        seconds = clock.elapsed
+        _require_shapes(propagator.name, outcome, domains)
+    except InputError:
+        raise
+    except (Declined, SolverError) as error:
+        return Run("declined", clock.elapsed, error=error)
+    except PropagatorError as error:
+        return Run("crashed", clock.elapsed, error=error)
+    except (Exception, SystemExit) as error:
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        place = f"{frame.filename}, line {frame.lineno}"
+        crash = PropagatorError(f"{place}: {propagator.name} raised {error!r}")
+        crash.__cause__ = error
+        return Run("crashed", clock.elapsed, error=crash)
+    return Run("finished", seconds, outcome)
+
+
+def _require_shapes(name: str, outcome: Any, domains: Mask) -> None:
+    if not isinstance(outcome, Outcome):
+        raise PropagatorError(f"{name} returned {type(outcome).__name__}, not an Outcome")
+    kept, count = outcome.domains, len(domains)
+    if kept is not None and (np.shape(kept) != (count,) or np.asarray(kept).dtype != np.bool_):
+        raise PropagatorError(f"{name} returned domains that are not a mask of {count} booleans")
+    if outcome.edge_bounds is not None and np.shape(outcome.edge_bounds) != (count,):
+        raise PropagatorError(f"{name} returned edge_bounds that are not {count} numbers")
+
+
+class Calls:
+    """The calls of one audit. ``runs`` says at any moment how far each has come."""
+
+    def __init__(
+        self, propagators: Sequence[Propagator[Any]], problem: Problem, domains: Mask, bound: float
+    ) -> None:
+        self._names = [propagator.name for propagator in propagators]
+        self._calls = [partial(call, p, problem, domains, bound) for p in propagators]
+        self._ended = [Run("unfinished", 0.0)] * len(propagators)
+        self._running: dict[Child, tuple[int, Clock]] = {}
+
+    @property
+    def runs(self) -> list[Run]:
+        runs = list(self._ended)
+        for index, clock in list(self._running.values()):
+            runs[index] = Run("unfinished", clock.elapsed)
+        return runs
+
+    @property
+    def pending(self) -> bool:
+        return bool(self._running)
+
+    def make_here(self) -> None:
+        """Make the calls in this process, for as long as they take."""
+        for index, work in enumerate(self._calls):
+            self._ended[index] = work()
+
+    def make_apart(self, clock: Clock) -> None:
+        """Give each call a process, and a fair turn on a core of its own.
+
+        A call that outlasts its turn goes on at a low priority, until ``wait`` or ``stop``.
+        """
+        cores, waiting = usable_cores(), list(range(len(self._calls)))
+        turns: dict[Child, Clock] = {}
+        while waiting or turns:
+            while waiting and len(turns) < cores:
+                seconds = clock.remaining / math.ceil(len(waiting) / cores)
+                child = Child(partial(_as_item, self._calls[waiting[0]]))
+                self._running[child] = waiting.pop(0), Clock(None, child.pauses)
+                turns[child] = Clock(seconds, child.pauses)
+            self._collect(Clock(min(turn.remaining for turn in turns.values())))
+            for child, turn in list(turns.items()):
+                if child not in self._running:
+                    del turns[child]
+                elif turn.expired:
+                    del turns[child]
+                    child.give_way()
+
+    def wait(self, clock: Clock) -> None:
+        """Wait for the calls that are still running."""
+        while self._running and self._collect(clock):
+            pass
+
+    def stop(self) -> None:
+        """End the calls that are still running."""
+        self._ended = self.runs
+        while self._running:
+            self._running.popitem()[0].stop()
+
+    def _collect(self, clock: Clock) -> bool:
+        """Take in the next call to end, and say whether one did in time."""
+        try:
+            child = first_ready(list(self._running), clock)
+        except TimeoutError:
+            return False
+        index, own_clock = self._running[child]
+        try:
+            self._ended[index] = child.receive()
+        except ChildDied as ending:
+            error = PropagatorError(f"{self._names[index]} {ending}")
+            self._ended[index] = Run("crashed", own_clock.elapsed, error=error)
+        del self._running[child]
+        child.stop()
+        return True
+
+
+def _as_item(work: partial[Run]) -> Iterator[Run]:
+    run = work()
+    if run.outcome is not None and not isinstance(run.outcome.proofs, list | tuple):
+        run = replace(run, outcome=replace(run.outcome, proofs=()))  # written out only on demand
+    yield run

@@ -1,0 +1,81 @@
+"""Means over the values: exact, or estimated from a uniform sample, with an interval."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from acbylp.support.arrays import Floats, Ints, Mask
+
+SMALLEST_SAMPLE = 20
+
+
+class Estimate(NamedTuple):
+    """A mean and its 95% interval, whose ends are equal when the mean is exact."""
+
+    mean: float
+    low: float
+    high: float
+    sampled: int = 0
+    """The size of the sample; zero when the mean is exact."""
+
+    def __str__(self) -> str:
+        interval = f" ({_short(self.low)} to {_short(self.high)})" if self.sampled else ""
+        return _short(self.mean) + interval
+
+
+def _short(number: float) -> str:
+    return f"{float(f'{number:.3g}') + 0.0:g}"
+
+
+def estimate(
+    numbers: Floats, known: Mask, population: Mask, order: Ints | None, scale: float
+) -> Estimate | None:
+    """Return the mean of the finite numbers of the population, or None if too little is known.
+
+    Parameters
+    ----------
+    order
+        A random order of the part of the population that was unknown when it was drawn. The rest
+        counts in full. The sample is the longest start of the order that is known: whatever else
+        is known came cheaply, and so is no fair sample.
+    scale
+        How far from the others a number that the sample missed may plausibly be.
+    """
+    if known[population].all():
+        finite = numbers[population & np.isfinite(numbers)]
+        return Estimate(exact := float(finite.mean()), exact, exact) if len(finite) else None
+    if order is None:
+        return None
+    counted = population.copy()
+    counted[order] = False
+    size = int(np.argmin(np.append(known[order], False)))
+    if size < SMALLEST_SAMPLE or not known[counted].all():
+        return None
+    sure, drawn = numbers[counted & np.isfinite(numbers)], numbers[order[:size]]
+    counts = np.isfinite(drawn)
+    weight = len(order) / size  # how many values each drawn one stands for
+    total = len(sure) + weight * counts.sum()
+    if not total:
+        return None
+    mean = float((sure.sum() + weight * drawn[counts].sum()) / total)
+    below, above = _margins(np.where(counts, drawn - mean, 0.0), scale)
+    factor = float(len(order) / total * math.sqrt(1 - 1 / weight))
+    return Estimate(mean, mean - factor * below, mean + factor * above, size)
+
+
+def _margins(residuals: Floats, scale: float) -> tuple[float, float]:
+    """Return Student's margins for a mean, made safe for the skewed samples that gaps are.
+
+    One imagined outlier of size ``scale`` keeps a sample of equal numbers from claiming certainty,
+    and the side of the long tail is widened by the first term of the Edgeworth expansion.
+    """
+    from scipy.special import stdtrit
+
+    size, centred = len(residuals), residuals - residuals.mean()
+    deviation = math.sqrt((float(centred @ centred) + scale**2) / (size - 1))
+    quantile = float(stdtrit(size - 1, 0.975))
+    skew = float(((centred / (deviation or 1.0)) ** 3).mean())
+    tail = skew * (2 * quantile**2 + 1) / (6 * math.sqrt(size))
+    error = deviation / math.sqrt(size)
+    return error * (quantile + max(0.0, -tail)), error * (quantile + max(0.0, tail))

@@ -1,0 +1,199 @@
+"""What an audit says of one propagator."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from acbylp.auditing.known import KnownTruth
+from acbylp.auditing.runs import Status
+from acbylp.auditing.sampling import Estimate
+from acbylp.model.edges import Pair
+from acbylp.model.propagator import Outcome, Promise
+from acbylp.support.arrays import Floats, Ints, Label, Mask
+from acbylp.support.tables import abridge_pairs, show
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """The audit of one propagator. A verdict of None is unknown, as when time ran out."""
+
+    report: KnownTruth
+    name: str
+    promises: frozenset[Promise]
+    outcome: Outcome
+    kept: Mask
+    witness_edges: Ints | None
+    overclaimed: Mask
+    """The edges with a known solution, within the bound, that beats the bound it gave them."""
+    seconds: float
+    status: Status = "finished"
+    """Or ``unfinished``, ``declined`` or ``crashed``: then it is taken to have removed nothing."""
+    reason: str | None = None
+    """Why it declined, or how it crashed."""
+    about: Mapping[str, Any] = field(default_factory=dict)
+    """What the propagator says of itself, such as a solver's version."""
+
+    def __repr__(self) -> str:
+        return f"Verdict({self.name!r}, sound={self.sound}, lp_complete={self.lp_complete})"
+
+    @property
+    def finished(self) -> bool:
+        """Whether the propagator gave an answer."""
+        return self.status == "finished"
+
+    @property
+    def gone(self) -> Mask:
+        """The edges that the propagator removed."""
+        return self.report.domains & ~self.kept
+
+    @property
+    def sound(self) -> bool | None:
+        """Whether it kept every value of every solution within the bound."""
+        return self._none_of(self.gone, self.report.must_stay, self.report.must_go)
+
+    @property
+    def lp_complete(self) -> bool | None:
+        """Whether it removed every value whose LP value is past the bound."""
+        return self._none_of(self.kept, self.report.lp_must_go, self.report.lp_may_stay)
+
+    @property
+    def arc_consistent(self) -> bool | None:
+        """Whether it removed every value whose integer value is past the bound."""
+        return self._none_of(self.kept, self.report.must_go, self.report.must_stay)
+
+    def _none_of(self, edges: Mask, wrong: Mask, right: Mask) -> bool | None:
+        """Return False on a proven fault, None on a possible one, and True otherwise."""
+        if not self.finished:
+            return None
+        return False if (edges & wrong).any() else None if (edges & ~right).any() else True
+
+    @property
+    def broken_promises(self) -> list[Promise]:
+        held = {Promise.LP_COMPLETE: self.lp_complete, Promise.ARC_CONSISTENT: self.arc_consistent}
+        return [promise for promise in sorted(self.promises) if held.get(promise) is False]
+
+    @property
+    def ok(self) -> bool:
+        """False if it is unsound, crashes, breaks a promise, adds a value or claims too much."""
+        faults = self.broken_promises or self.added or self.overclaimed.any()
+        return self.sound is not False and self.status != "crashed" and not faults
+
+    @property
+    def wrongly_removed(self) -> list[Pair]:
+        return self.report.problem.edges.pairs(self.gone & self.report.must_stay)
+
+    @property
+    def missed(self) -> list[Pair]:
+        """The values that the LP removes and the propagator kept."""
+        return self.report.problem.edges.pairs(self.kept & self.report.lp_must_go & self.finished)
+
+    @property
+    def added(self) -> list[Pair]:
+        """The values that it returned although it was not given them."""
+        return self.report.problem.edges.pairs(self.kept & ~self.report.domains)
+
+    @property
+    def witness(self) -> dict[Label, Label] | None:
+        """A checked solution within the bound that uses the first wrongly removed value."""
+        chosen = self.witness_edges
+        return None if chosen is None else dict(self.report.problem.edges.pairs(chosen))
+
+    @property
+    def gaps(self) -> Floats:
+        """The LP value of each edge less the propagator's bound; NaN where either is unknown."""
+        return self.report.differences(self._bounds, self.report.lp_values)
+
+    @cached_property
+    def mean_gap(self) -> Estimate | None:
+        """The mean of the finite gaps, over all the values."""
+        return self._mean(self.gaps, ~np.isnan(self.report.lp_values))
+
+    @cached_property
+    def gap_below(self) -> Estimate | None:
+        """The mean part of the gap that lies below the bound, and so loses removals."""
+        report = self.report
+        values = np.where(report.lp_must_go, np.inf, report.lp_values)
+        parts = report.differences(*np.minimum([self._bounds, values], report.upper_bound))
+        return self._mean(np.where(self._at_optimum, np.nan, parts), ~np.isnan(values))
+
+    @cached_property
+    def gap_beyond(self) -> Estimate | None:
+        """The mean part that lies beyond it, where a propagator may as well stop."""
+        report, values = self.report, self.report.lp_values
+        parts = report.differences(*np.maximum([self._bounds, values], report.upper_bound))
+        parts[self._at_optimum | np.isinf(values)] = np.nan
+        return None if report.upper_bound == np.inf else self._mean(parts, ~np.isnan(values))
+
+    @property
+    def _at_optimum(self) -> Mask:
+        """The edges whose exact reduced cost is zero, on which no optimal dual has a gap."""
+        return self.report.lp_values <= self.report.lp_optimum + self.report.problem.tolerance
+
+    @property
+    def _bounds(self) -> Floats:
+        bounds = self.outcome.edge_bounds
+        return np.full(len(self.kept), np.nan) if bounds is None else bounds
+
+    def _mean(self, gaps: Floats, known: Mask) -> Estimate | None:
+        return None if self.outcome.edge_bounds is None else self.report.mean(gaps, known)
+
+    @property
+    def lp_solves(self) -> int:
+        return self.outcome.counters.get("lp_solves", 0)
+
+    @property
+    def iterates(self) -> bool:
+        """Whether the steps of its trace are those of an ascent, and not LP solves."""
+        return len(self.outcome.trace) > max(1, self.lp_solves)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "finished": self.finished,
+            "status": self.status,
+            "reason": self.reason,
+            "sound": self.sound,
+            "lp_complete": self.lp_complete,
+            "arc_consistent": self.arc_consistent,
+            "removed": int(self.gone.sum()),
+            "lp_removable": int(self.report.lp_must_go.sum()),
+            "wrongly_removed": self.wrongly_removed,
+            "witness": self.witness,
+            "missed": self.missed,
+            "added": self.added,
+            "wrong_bounds": self.report.problem.edges.pairs(self.overclaimed),
+            "broken_promises": self.broken_promises,
+            **with_interval("mean_gap", self.mean_gap),
+            **with_interval("gap_below", self.gap_below),
+            **with_interval("gap_beyond", self.gap_beyond),
+            "lp_solves": self.lp_solves,
+            "seconds": self.seconds,
+            "about": dict(self.about),
+        }
+
+    def findings(self) -> Iterator[str]:
+        """Describe each fault in a sentence, and say why an answer is missing."""
+        problem = self.report.problem
+        if self.status == "unfinished":
+            yield f"{self.name} did not finish in the time allowed."
+        elif not self.finished:
+            yield f"{self.name} {self.status}: {self.reason or 'it gave no reason'}."
+        if wrong := self.wrongly_removed:
+            yield f"{self.name} wrongly removed {abridge_pairs(wrong, 5)}."
+        if witness := self.witness:
+            cost = problem.reported(problem.evaluate(list(witness.values())))
+            yield f"  This solution costs {show(cost)}: {abridge_pairs(witness.items())}."
+        if added := self.added:
+            yield f"{self.name} put back {abridge_pairs(added, 5)}."
+        if beaten := problem.edges.pairs(self.overclaimed):
+            yield f"{self.name} gave a bound that a solution beats, for {abridge_pairs(beaten, 5)}."
+        for promise in self.broken_promises:
+            yield f"{self.name} promises to be {promise} and is not."
+
+
+def with_interval(key: str, mean: Estimate | None) -> dict[str, Any]:
+    """Return the JSON fields of a mean."""
+    return {key: mean and mean.mean, f"{key}_interval": mean and [mean.low, mean.high]}
