@@ -67,13 +67,13 @@ def estimate(
 def _margins(residuals: Floats, scale: float) -> tuple[float, float]:
     """Return Student's margins for a mean, made safe for the skewed samples that gaps are.
 
-    One imagined outlier of size ``scale`` keeps a sample of equal numbers from claiming certainty,
-    and the side of the long tail is widened by the first term of the Edgeworth expansion.
+    One imagined outlier of twice the scale keeps a sample of equal numbers from claiming
+    certainty. The side of the long tail is widened by the first Edgeworth term.
     """
     from scipy.special import stdtrit
 
     size, centred = len(residuals), residuals - residuals.mean()
-    deviation = math.sqrt((float(centred @ centred) + scale**2) / (size - 1))
+    deviation = math.sqrt((float(centred @ centred) + (2 * scale) ** 2) / (size - 1))
     quantile = float(stdtrit(size - 1, 0.975))
     skew = float(((centred / (deviation or 1.0)) ** 3).mean())
     tail = skew * (2 * quantile**2 + 1) / (6 * math.sqrt(size))

@@ -1,6 +1,7 @@
 """Work in a child process, which may abort or never end without harming its parent."""
 
 import ctypes
+import io
 import logging
 import logging.handlers
 import multiprocessing
@@ -13,7 +14,7 @@ import warnings
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from multiprocessing.connection import wait
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import cloudpickle
 
@@ -82,7 +83,7 @@ class Child:
 
     @property
     def ready(self) -> bool:
-        """Whether ``receive`` would return, or raise, at once. What the child logs is passed on."""
+        """Whether ``receive`` would return, or raise, at once. What it logs or prints is shown."""
         while not self._unread and wait([self._pipe, self._process.sentinel], 0):
             try:
                 if not self._pipe.poll():
@@ -93,6 +94,8 @@ class Child:
                 message = None, ChildDied(_ending(self._process.exitcode))
             if isinstance(message, logging.LogRecord):
                 logging.getLogger("acbylp").handle(message)
+            elif isinstance(message, _Printed):
+                getattr(sys, message.stream).write(message.text)
             else:
                 self._unread.append(message)
         return bool(self._unread)
@@ -149,11 +152,15 @@ def _detach() -> None:
 
 def _work(parcel: Any, pipe: Any) -> None:
     last: BaseException = StopIteration()
+    forked = not isinstance(parcel, bytes)
     logger = logging.getLogger("acbylp")
     logger.handlers, logger.propagate = [_Forwarder(pipe)], False
+    for stream in ("stdout", "stderr"):
+        if not forked or getattr(sys, stream) not in (sys.__stdout__, sys.__stderr__):
+            setattr(sys, stream, _Relay(stream, pipe))
     try:
         with displaying(None):
-            for item in (cloudpickle.loads(parcel) if isinstance(parcel, bytes) else parcel)():
+            for item in (parcel if forked else cloudpickle.loads(parcel))():
                 _flush()
                 pipe.send_bytes(cloudpickle.dumps((item, None)))
     except BaseException as error:
@@ -164,6 +171,22 @@ def _work(parcel: Any, pipe: Any) -> None:
     except Exception:
         message = cloudpickle.dumps((None, RuntimeError(repr(last))))
     pipe.send_bytes(message)
+
+
+class _Printed(NamedTuple):
+    stream: str
+    text: str
+
+
+class _Relay(io.TextIOBase):
+    """Stands for a stream that lives in the parent's memory, as a notebook's does."""
+
+    def __init__(self, stream: str, pipe: Any) -> None:
+        self._stream, self._pipe = stream, pipe
+
+    def write(self, text: str) -> int:
+        self._pipe.send_bytes(cloudpickle.dumps(_Printed(self._stream, text)))
+        return len(text)
 
 
 class _Forwarder(logging.handlers.QueueHandler):
