@@ -14,6 +14,7 @@ from .checking.running import check as check
 from .model.branching import first_fail as first_fail
 from .model.branching import lexicographic as lexicographic
 from .model.edges import Edges as Edges
+from .model.functions import Bounds as Bounds
 from .model.functions import promises as promises
 from .model.problem import Problem as Problem
 from .model.program import ProgramBuilder as ProgramBuilder

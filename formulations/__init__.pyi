@@ -4,6 +4,7 @@ from .cardinality import GlobalCardinality as GlobalCardinality
 from .catalog import generate as generate
 from .export import to_pulp as to_pulp
 from .export import write_mps as write_mps
+from .knapsack import Knapsack as Knapsack
 from .max_csp import MaxCSP as MaxCSP
 from .multi_alldiff import MultiAllDifferent as MultiAllDifferent
 from .nvalue import AtMostNValue as AtMostNValue

@@ -8,6 +8,9 @@ MAX_EDGES = 30_000_000
 MAX_VARIABLES = 15_000_000
 """Variables of one problem."""
 
+MAX_INTEGER_VALUES = 10_000
+"""Values of one integer variable of a model from a file, PuLP or CPMpy."""
+
 MAX_GRAPH_VERTICES = 2_000_000
 """Vertices that the header of a graph file may announce."""
 
