@@ -2,24 +2,26 @@
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from acbylp.model.branching import Branching
 from acbylp.model.functions import FunctionPropagator, UserFunction
 from acbylp.model.problem import Problem
 from acbylp.model.propagator import Propagator
+from acbylp.model.sources import Source
 from acbylp.support import registry
 from acbylp.support.errors import InputError
 from acbylp.support.files import PathLike
-from acbylp.support.user_files import blamed_on, load_from_file
+from acbylp.support.user_files import Reference, blamed_on, load_from_file
 
 ProblemLike: TypeAlias = Problem | PathLike
 PropagatorLike: TypeAlias = Propagator[Any] | UserFunction | str
+SourceLike: TypeAlias = ProblemLike | type[Problem] | Callable[..., Problem] | Source
 
 
 def as_problem(given: ProblemLike) -> Problem:
-    """Accept a problem, a file, or a generator such as ``"queens:8"``."""
+    """Accept a problem, a file, ``"FILE.py:name"``, or a generator such as ``"queens:8"``."""
     if isinstance(given, Problem):
         return given
     if not isinstance(given, str | os.PathLike):
@@ -29,10 +31,27 @@ def as_problem(given: ProblemLike) -> Problem:
     return problem
 
 
+def as_source(given: SourceLike) -> Source:
+    """Accept anything to draw instances from.
+
+    That is a kind, a class of problems, a function ``(rng, size)``, or ``"FILE.py:name"`` for
+    either. Whatever ``as_problem`` accepts is a source of that one problem.
+    """
+    if isinstance(given, Source):
+        return given
+    if not isinstance(given, str | os.PathLike):
+        return Source.of(given)
+    name = os.fspath(given)
+    if (reference := Reference.parse(name)) and not reference.rest:
+        return Source.of(load_from_file(reference.path, reference.name), name)
+    if name in registry.KINDS or not (os.path.isfile(name) or set(name) & set(":./\\")):
+        return Source.of(registry.KINDS.load(name), name)
+    return Source.of(as_problem(name), name)
+
+
 def problem_class(kind: str) -> type[Problem]:
-    """Return the class of a kind of problem."""
-    cls: type[Problem] = registry.KINDS.load(kind)
-    return cls
+    """Return the class of a kind of problem, which is ours or an installed package's."""
+    return Source.of(registry.KINDS.load(kind), kind).problem_class()
 
 
 def as_propagator(candidate: PropagatorLike) -> Propagator[Any]:
@@ -63,16 +82,15 @@ def make_propagator(spec: str) -> Propagator[Any]:
     ``FILE.py:function``, ``command:PROGRAM ARGUMENTS`` or ``file:DOMAINS.json``.
     """
     name, _, rest = spec.partition(":")
-    path, _, function = spec.rpartition(":")
     if name in registry.PREFIXES:
         return as_propagator(registry.PREFIXES.load(name)(rest))
-    if path.endswith(".py"):
-        found = load_from_file(path, function)
-        with blamed_on(path):
+    if reference := Reference.parse(spec):
+        if reference.rest:
+            raise InputError(f"write {reference.path}:{reference.name}, which takes no settings")
+        found = load_from_file(reference.path, reference.name)
+        with blamed_on(reference.path):
             found = found() if _is_propagator_class(found) else found
         return as_propagator(found)
-    if spec.endswith(".py"):
-        raise InputError(f"name the function too, as in {spec}:my_filter")
     found = registry.PROPAGATORS.load(name)
     if not _is_propagator_class(found) and not rest:  # another package's plain function
         return as_propagator(found)

@@ -1,15 +1,21 @@
 """The versioned JSON format in which every kind of problem is saved."""
 
+import hashlib
 from collections.abc import Mapping
 from typing import Any
 
 from acbylp.model.names import problem_class
 from acbylp.model.problem import Problem
+from acbylp.model.sources import Source
 from acbylp.support.arrays import Mask
 from acbylp.support.documents import dump_document, fields_of, tuples
+from acbylp.support.draws import Draw, Recorder
 from acbylp.support.errors import InputError
 from acbylp.support.files import PathLike
+from acbylp.support.limits import MAX_VARIABLES
+from acbylp.support.registry import KINDS, choose
 from acbylp.support.text import Text
+from acbylp.support.validation import whole_number
 
 FORMAT, VERSION = "acbylp-problem", 1
 
@@ -19,13 +25,62 @@ def to_document(problem: Problem, **extras: Any) -> str:
     return dump_document(FORMAT, VERSION, kind=problem.kind, problem=problem.to_dict(), **extras)
 
 
-def from_document(document: Any) -> Problem:
-    """Rebuild a problem from parsed JSON."""
+def drawn_fields(problem: Problem, draw: Draw) -> dict[str, Any]:
+    """Return the fields of a file that says how to draw the problem, and any data that it has."""
+    data = _data(problem)
+    drawn = {**draw._asdict(), "digest": _digest(problem, data)}
+    return {"kind": problem.kind, "problem": data, "drawn": drawn}
+
+
+def from_document(document: Any, source: Source | None = None) -> Problem:
+    """Rebuild a problem from parsed JSON. No code runs but ours, installed kinds and ``source``."""
     with fields_of(document, FORMAT, VERSION):
-        data = tuples(document["problem"])
+        kind, data, drawn = document["kind"], tuples(document["problem"]), document.get("drawn")
+        if source is not None and drawn and (problem := _redrawn(source, drawn)) is not None:
+            return problem
+        if drawn and data is None:
+            raise InputError(
+                "it holds only the random numbers of its problem: name its generator with --problem"
+                if source is None
+                else f"{source.name} does not draw the problem of this file; was it edited?"
+            )
         if not isinstance(data.get("maximize", False), bool):
             raise InputError('"maximize" must be true or false')
-        return problem_class(document["kind"]).from_dict(data)
+        return _class_of(kind, source).from_dict(data)
+
+
+def _class_of(kind: str, source: Source | None) -> type[Problem]:
+    if source is not None:
+        if (cls := source.problem_class()).kind != kind:
+            raise InputError(f"its kind is {kind}, not {cls.kind}")
+        return cls
+    try:
+        choose(KINDS, kind, "problem kind")
+    except InputError as error:
+        raise InputError(f"{error}; or name your own with --problem FILE.py:name") from None
+    return problem_class(kind)
+
+
+def _redrawn(source: Source, drawn: Mapping[str, Any]) -> Problem | None:
+    size = whole_number(drawn["size"], "the size", 1, MAX_VARIABLES)
+    draw = Draw(whole_number(drawn["seed"], "the seed"), size, tuples(drawn["numbers"]))
+    problem = source.draw(Recorder(draw), size)
+    return problem if _digest(problem, _data(problem)) == drawn["digest"] else None
+
+
+def _data(problem: Problem) -> dict[str, Any] | None:
+    """Return the problem's data, unless it has none that JSON can hold."""
+    try:
+        dump_document(FORMAT, VERSION, data=(data := problem.to_dict()))
+    except InputError:
+        return None
+    return data
+
+
+def _digest(problem: Problem, data: Any) -> str:
+    """Tell problems apart by their data, or else by their labels and costs."""
+    facts = [str(problem.edges.pairs()), problem.costs, problem.offset] if data is None else data
+    return hashlib.sha256(dump_document(FORMAT, VERSION, data=facts).encode()).hexdigest()[:16]
 
 
 def domains_from_json(problem: Problem, domains: Any) -> Mask:
