@@ -13,6 +13,7 @@ from acbylp.model.objective import Objective
 from acbylp.model.program import LinearProgram
 from acbylp.model.proposals import Proposal, Question
 from acbylp.support.arrays import Ints, Label
+from acbylp.support.errors import InputError
 
 
 class Problem(Objective):
@@ -33,6 +34,11 @@ class Problem(Objective):
         A constant added to every solution, in the user's sign.
     """
 
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if not hasattr(cls, "kind"):
+            cls.kind = cls.__name__
+
     # What a new problem defines.
 
     @abstractmethod
@@ -47,19 +53,23 @@ class Problem(Objective):
     def formulate(self) -> LinearProgram:
         """Build the LP, whose 0/1 points must be exactly the solutions. Callers use ``program``."""
 
-    @abstractmethod
+    # What only saved files and random instances need.
+
     def to_dict(self) -> dict[str, Any]:
         """Return the data that ``from_dict`` rebuilds the problem from, in the user's sign."""
+        raise InputError(f"{type(self).__name__} needs the method to_dict to be written as data")
 
     @classmethod
-    @abstractmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         """Rebuild a problem. Read from JSON, every list in ``data`` is a tuple."""
+        raise InputError(f"{cls.__name__} needs the class method from_dict to be read from data")
 
     @classmethod
-    @abstractmethod
     def random(cls, rng: np.random.Generator, size: int) -> Self:
         """Draw an awkward instance of about ``size`` variables, for any ``size`` from 1."""
+        raise InputError(
+            f"{cls.__name__} has no class method random: add it, or give a function (rng, size)"
+        )
 
     # What it may refine.
 
