@@ -4,17 +4,20 @@ The LP sends one unit through the automaton unrolled over the variables, so it i
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from acbylp.formulations.cost_tables import cost_table, random_table, restored_table, stored_table
+from acbylp.formulations.diagrams.network import Network
 from acbylp.model.edges import distinct_labels
 from acbylp.model.problem import Problem
-from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.program import LinearProgram
 from acbylp.support.arrays import Label
 from acbylp.support.errors import InputError
 from acbylp.support.limits import MAX_EDGES, require_at_most
+from acbylp.support.validation import whole_number
 
 
 class Regular(Problem):
@@ -64,6 +67,22 @@ class Regular(Problem):
         require_at_most(unrolled, MAX_EDGES, "transitions in the unrolled automaton")
 
     @classmethod
+    def uniform(cls, size: int = 20, values: int = 4, states: int = 10, *, seed: int = 0) -> Self:
+        """Draw an automaton with about 70% of the possible transitions, and costs from 1 to 100.
+
+        It is deterministic, and every other state accepts.
+        """
+        size = whole_number(size, "the number of variables", 1, MAX_EDGES)
+        values = whole_number(values, "the number of values", 1, MAX_EDGES // size)
+        states = whole_number(states, "the number of states", 1, MAX_EDGES // (size * values))
+        rng = np.random.default_rng(seed)
+        present = rng.random((states, values)) < 0.7
+        present[np.arange(states), rng.integers(values, size=states)] = True
+        at, read = np.nonzero(present)
+        triples = np.column_stack([at, read + 1, rng.integers(states, size=len(at))]).tolist()
+        return cls(rng.integers(1, 101, (size, values)), triples, 0, range(0, states, 2))
+
+    @classmethod
     def random(cls, rng: np.random.Generator, size: int) -> Self:
         n_states, n_values = int(rng.integers(1, 4)), int(rng.integers(2, 4))
         cells = np.argwhere(rng.random((n_states, n_values)) < 0.75)
@@ -78,38 +97,41 @@ class Regular(Problem):
     def ideal(self) -> bool:
         return True
 
+    @cached_property
+    def network(self) -> Network:
+        """The automaton unrolled: a node per variable and state, and an arc per transition."""
+        edges, n_states = self.edges, len(self.states)
+        number = {state: q for q, state in enumerate(self.states)}
+        reading: dict[Label, list[tuple[int, int]]] = {value: [] for value in edges.values}
+        for at, value, to in self.transitions:
+            reading.get(value, []).append((number[at], number[to]))
+        ends = [np.array(pairs, dtype=np.int64).reshape(-1, 2) for pairs in reading.values()]
+        tails, heads = np.concatenate([ends[j] for j in edges.value_of.tolist()]).T
+        reads = np.repeat(np.arange(len(edges)), np.array([*map(len, ends)])[edges.value_of])
+        first, terminal = edges.variable_of[reads] * n_states, len(self.variables) * n_states
+        usable = first + n_states < terminal
+        usable |= np.isin(heads, [number[state] for state in self.accepting])
+        tails, heads = first + tails, np.minimum(first + n_states + heads, terminal)
+        arcs = tails[usable], heads[usable], reads[usable], np.zeros(usable.sum())
+        return Network(edges, *arcs, number[self.start], terminal)
+
     def satisfies(self, values: Sequence[Label]) -> bool:
-        states = {self.start}
+        states, following = {self.start}, self._following
         for value in values:
-            states = {to for at, read, to in self.transitions if at in states and read == value}
+            states = {to for at in states for to in following.get((at, value), ())}
         return not states.isdisjoint(self.accepting)
 
     def formulate(self) -> LinearProgram:
         """One helper column for each transition that each variable can make."""
-        edges, n_states = self.edges, len(self.states)
-        number = {state: q for q, state in enumerate(self.states)}
-        reading: dict[Label, list[tuple[int, int]]] = {}
-        for at, value, to in self.transitions:
-            reading.setdefault(value, []).append((number[at], number[to]))
-        pairs = edges.pairs()
-        arcs = [(e, *ends) for e, (_, v) in enumerate(pairs) for ends in reading.get(v, ())]
-        edge, tail, head = np.array(arcs, dtype=np.int64).reshape(-1, 3).T
-        layer = edges.variable_of[edge]
-        inner = layer < len(self.variables) - 1
-        usable = inner | np.isin(head, [number[state] for state in self.accepting])
-        edge, tail, head, layer = (a[usable] for a in (edge, tail, head, layer))
-        inner = inner[usable]
-
-        builder = ProgramBuilder(edges, self.costs)
-        flows = builder.add_helpers(np.zeros(len(edge)))
         nodes = [(variable, state) for variable in self.variables for state in self.states]
-        supply = np.arange(len(nodes)) == number[self.start]
-        leaving = layer * n_states + tail, flows, 1
-        entering = ((layer + 1) * n_states + head)[inner], flows[inner], -1
-        builder.add_rows("state", nodes, [leaving, entering], lower=supply, upper=supply)
-        every = np.arange(len(edges))
-        builder.add_rows("read", pairs, [(every, every, 1), (edge, flows, -1)], lower=0, upper=0)
-        return builder.build()
+        return self.network.program(self.costs, nodes)
+
+    @cached_property
+    def _following(self) -> dict[tuple[Label, Label], list[Label]]:
+        following: dict[tuple[Label, Label], list[Label]] = {}
+        for at, value, to in self.transitions:
+            following.setdefault((at, value), []).append(to)
+        return following
 
     def to_dict(self) -> dict[str, Any]:
         return {

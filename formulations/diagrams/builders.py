@@ -4,13 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from acbylp.formulations.diagrams.diagram import MAX_ARCS, Diagram, edges_of, variable_indices
+from acbylp.formulations.diagrams.diagram import Diagram, edges_of, require_room, variable_indices
 from acbylp.formulations.diagrams.top_down import Transition, bit_sets, compile_diagram
 from acbylp.model.edges import Edges
 from acbylp.model.problem import Problem
 from acbylp.support.arrays import Ints, Label
 from acbylp.support.errors import InputError
-from acbylp.support.limits import require_at_most
 
 Scopes = Iterable[Iterable[Label]]
 
@@ -35,19 +34,31 @@ def table(
             raise InputError(f"the tuple {row!r} must have {len(layers)} values")
         rows.append([edges.index(*pair) for pair in zip(variables, row, strict=True)])
     values = np.array(rows, dtype=np.int64).reshape(-1, len(layers)) - edges.starts[layers]
-    nodes, n_nodes, n_arcs, tables = np.zeros(len(values), dtype=np.int64), 1, 0, []
-    for depth, size in enumerate(np.diff(edges.starts)[layers].tolist()):
-        require_at_most(n_arcs := n_arcs + n_nodes * size, MAX_ARCS, "arcs in the tree of a table")
-        arcs, nodes = np.unique(nodes * size + values[:, depth], return_inverse=True)
-        children = np.full(n_nodes * size, -1, dtype=np.int32)
-        children[arcs] = np.arange(len(arcs)) if depth < len(layers) - 1 else 0
-        tables.append(children.reshape(-1, size))
-        n_nodes = len(arcs)
+    tables, _ = prefix_tree(edges, layers, values)
     exact = Diagram.from_tables(edges, layers, tables)
     if width is None:
         return exact
     anything = Diagram.from_tables(edges, layers[:1], [np.zeros(tables[0].shape)])
     return exact.conjoin(anything, width)
+
+
+def prefix_tree(edges: Edges, layers: Ints, rows: Ints) -> tuple[list[Ints], Ints]:
+    """Return the tables of the tree that spells these rows of positions in the domains.
+
+    Also return the cell of the last table in which each row ends.
+    """
+    nodes = cells = np.zeros(len(rows), dtype=np.int64)
+    n_nodes, n_arcs, tables = 1, 0, []
+    for depth, size in enumerate(np.diff(edges.starts)[layers].tolist()):
+        n_arcs += n_nodes * size
+        require_room(edges, layers[depth], n_nodes, n_arcs)
+        cells = nodes * size + rows[:, depth]
+        arcs, nodes = np.unique(cells, return_inverse=True)
+        children = np.full(n_nodes * size, -1)
+        children[arcs] = np.arange(len(arcs)) if depth < len(layers) - 1 else 0
+        tables.append(children.reshape(-1, size))
+        n_nodes = len(arcs)
+    return tables, cells
 
 
 def alldifferent(problem: Problem, scopes: Scopes, width: int | None = None) -> Diagram:

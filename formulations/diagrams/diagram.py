@@ -205,7 +205,7 @@ def require_room(edges: Edges, layer: int, width: int, size: int, limit: int = M
     """Refuse an exact diagram once its ``size`` passes the limit, and say where it grew."""
     if size > limit:
         raise InputError(
-            f"the diagram passes its size limit of {limit:,} arcs at layer {layer + 1:,} of "
-            f"{len(edges.variables):,}, which has grown to {width:,} states before the variable "
-            f"{edges.variables[layer]!r}"
+            f"the diagram passes its limit of {limit:,} arcs at the layer of the variable "
+            f"{edges.variables[layer]!r} (number {layer + 1:,} of {len(edges.variables):,}), "
+            f"which has grown to {width:,} states"
         )

@@ -127,6 +127,15 @@ class Knapsack(Problem):
         """The states of the dynamic program. Past the size limit comes an InputError."""
         return Network.of(knapsack_diagram(self.edges, self.weights, self.capacities))
 
+    @cached_property
+    def why_no_network(self) -> str | None:
+        """The refusal that ``network`` would raise, if any."""
+        try:
+            _ = self.network
+        except InputError as error:
+            return str(error)
+        return None
+
     def satisfies(self, values: Sequence[Label]) -> bool:
         return bool((self.weights @ np.array(values, dtype=np.int64) <= self.capacities).all())
 
