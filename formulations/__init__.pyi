@@ -2,6 +2,7 @@ from .assignment import Assignment as Assignment
 from .binary_program import BinaryProgram as BinaryProgram
 from .cardinality import GlobalCardinality as GlobalCardinality
 from .catalog import generate as generate
+from .diagrams.constraint import DiagramConstraint as DiagramConstraint
 from .export import to_pulp as to_pulp
 from .export import write_mps as write_mps
 from .knapsack import Knapsack as Knapsack

@@ -12,6 +12,7 @@ KINDS = {
     "shortest-path": Entry(".shortest_path:ShortestPath", "a path, by successor variables"),
     "gcc": Entry(".cardinality:GlobalCardinality", "global cardinality with costs"),
     "regular": Entry(".regular:Regular", "a word of an automaton, with costs"),
+    "diagram": Entry(".diagrams.constraint:DiagramConstraint", "your own constraint, compiled"),
     "sequence": Entry(".sequence:Sequence", "bounds on the count in every window"),
     "set-cover": Entry(".set_cover:SetCover", "weighted set cover"),
     "nvalue": Entry(".nvalue:AtMostNValue", "AtMostNValue, plain or weighted"),
@@ -27,6 +28,9 @@ KINDS = {
 GENERATORS = {
     "assignment": Entry(".assignment:Assignment.uniform", "costs from 1 to 100"),
     "worst-case": Entry(".assignment:Assignment.worst_case", "needs one dual per variable"),
+    "regular": Entry(".regular:Regular.uniform", "a random automaton"),
+    "diagram": Entry(".diagrams.generators:random_diagram", "random arcs"),
+    "stretch": Entry(".diagrams.generators:stretch", "a roster with runs of bounded length"),
     "queens": Entry(".nvalue:AtMostNValue.queens", "dominating queens; the bound counts them"),
     "knapsack": Entry(".knapsack:Knapsack.uniform", "weights and profits from 1 to 100"),
     "knapsack-rows": Entry(".knapsack.problem:plain_knapsack", "the same, with the LP of its rows"),

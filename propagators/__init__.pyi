@@ -7,7 +7,9 @@ from .checking import check as check
 from .circuit import WeightedCircuit as WeightedCircuit
 from .covering import LR0 as LR0
 from .covering import LRPlus as LRPlus
+from .dantzig import Dantzig as Dantzig
 from .decomposition import Decomposition as Decomposition
+from .diagram_paths import DiagramPaths as DiagramPaths
 from .external import CommandPropagator as CommandPropagator
 from .external import DomainsFile as DomainsFile
 from .lagrangian import Lagrangian as Lagrangian

@@ -8,6 +8,7 @@ from acbylp.model.propagator import Propagator
 from acbylp.support.registry import Entry
 
 _COVERS = ("set-cover", "nvalue", "p-median")
+_LAYERED = ("regular", "diagram", "knapsack")
 _CIRCUIT = ".circuit:WeightedCircuit"
 
 METHODS = {
@@ -19,6 +20,8 @@ METHODS = {
     "path-distances": Entry(
         ".path_distances:PathDistances", "distances to both ends of a DAG", ("shortest-path",)
     ),
+    "diagram-paths": Entry(".diagram_paths:DiagramPaths", "both ends of a diagram", _LAYERED),
+    "dantzig": Entry(".dantzig:Dantzig", "the LP of one row, by sorting", ("knapsack",)),
     "lr0": Entry(".covering:LR0", "Lagrangian relaxation of the covering rows", _COVERS),
     "lr+": Entry(".covering:LRPlus", "the same, with locally altered multipliers", _COVERS),
     "lagrangian": Entry(
@@ -47,6 +50,7 @@ _PREFERRED = {
     "assignment": ("sellmann",),
     "shortest-path": ("path-distances",),
     **dict.fromkeys(_COVERS, ("lr+",)),
+    **dict.fromkeys(_LAYERED, ("diagram-paths", "dantzig")),
     "resource-path": ("lagrangian",),
     "tsp": ("hybrid",),
     "multi-alldiff": ("decomposition",),
