@@ -9,7 +9,7 @@ from acbylp.formulations.max_csp.constraints import (
     Precedence,
     TimeWindow,
 )
-from acbylp.formulations.max_csp.generators import offices, random_max_csp
+from acbylp.formulations.max_csp.generators import facility_location, offices, random_max_csp
 from acbylp.formulations.max_csp.problem import MaxCSP
 from acbylp.formulations.max_csp.tables import Allowed, Forbidden, WeightedTable
 from acbylp.model.ranges import Ranges
@@ -27,6 +27,7 @@ __all__ = [
     "Ranges",
     "TimeWindow",
     "WeightedTable",
+    "facility_location",
     "offices",
     "random_max_csp",
 ]

@@ -1,4 +1,4 @@
-"""Random binary Max-CSPs, and the office schedule that motivates Petit, Régin and Bessière."""
+"""Random binary Max-CSPs, facility location, and the schedule of Petit, Régin and Bessière."""
 
 import math
 
@@ -6,8 +6,9 @@ import numpy as np
 
 from acbylp.formulations.max_csp.constraints import Constraint, Disjunction, Precedence, TimeWindow
 from acbylp.formulations.max_csp.problem import MAX_CONSTRAINTS, MaxCSP
-from acbylp.formulations.max_csp.tables import Forbidden
+from acbylp.formulations.max_csp.tables import Forbidden, WeightedTable
 from acbylp.formulations.max_csp.variables import MAX_VALUE
+from acbylp.support.arrays import Label
 from acbylp.support.errors import InputError
 from acbylp.support.limits import require_at_most
 from acbylp.support.validation import finite_number, whole_number
@@ -49,6 +50,34 @@ def random_max_csp(
         cells = sorted(rng.choice(values**2, n_forbidden, replace=False).tolist())
         constraints.append(Forbidden(scope, [divmod(cell, values) for cell in cells]))
     return MaxCSP({f"x{i + 1}": range(values) for i in range(variables)}, constraints)
+
+
+def facility_location(
+    facilities: int = 20, clients: int = 20, opening: int = 200, *, seed: int = 0
+) -> MaxCSP:
+    """Draw an uncapacitated facility location problem, modelled as toulbar2's warehouse files are.
+
+    ``open3`` is 1 if facility 3 is open, and ``client7`` is the facility that serves client 7, at
+    a cost from 1 to 100. One hard table per client and facility forbids using a closed facility.
+
+    Parameters
+    ----------
+    opening
+        Opening a facility costs from half of this to all of it.
+    """
+    facilities = whole_number(facilities, "the number of facilities", 1, _MOST_VARIABLES)
+    clients = whole_number(clients, "the number of clients", 1, _MOST_VARIABLES)
+    opening = whole_number(opening, "the opening cost", 0, 10**9)
+    require_at_most((facilities + 1) * (clients + 1), MAX_CONSTRAINTS, "constraints")
+    rng, sites = np.random.default_rng(seed), range(1, facilities + 1)
+    domains: dict[Label, range] = {f"open{i}": range(2) for i in sites}
+    prices = rng.integers(opening // 2, opening + 1, facilities).tolist()
+    tables: list[Constraint] = [WeightedTable([f"open{i}"], {(1,): prices[i - 1]}) for i in sites]
+    for j, costs in enumerate(rng.integers(1, 101, (clients, facilities)).tolist(), 1):
+        domains[client := f"client{j}"] = sites
+        tables.append(WeightedTable([client], {(i,): costs[i - 1] for i in sites}))
+        tables += (Forbidden([client, f"open{i}"], [(i, 0)], hard=True) for i in sites)
+    return MaxCSP(domains, tables)
 
 
 def offices(

@@ -13,9 +13,10 @@ from acbylp.formulations.max_csp import records
 from acbylp.formulations.max_csp.awkward import awkward_instance
 from acbylp.formulations.max_csp.branching import most_constrained
 from acbylp.formulations.max_csp.constraints import BoundsFilter, Constraint
-from acbylp.formulations.max_csp.local_polytope import local_polytope, unary_costs
+from acbylp.formulations.max_csp.local_polytope import local_polytope
 from acbylp.formulations.max_csp.structure import CostFunctions
 from acbylp.formulations.max_csp.tables import TableConstraint
+from acbylp.formulations.max_csp.tabulation import unary_costs
 from acbylp.formulations.max_csp.variables import Variables
 from acbylp.model.branching import Branching
 from acbylp.model.edges import Edges

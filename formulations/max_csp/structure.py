@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 
+from acbylp.formulations.max_csp.constraints import Constraint
 from acbylp.model.problem import Problem
 from acbylp.support.arrays import Label
 
@@ -10,6 +11,7 @@ from acbylp.support.arrays import Label
 class CostFunctions(Problem):
     """A sum of cost functions, each of which has a few of the variables as its scope."""
 
+    constraints: tuple[Constraint, ...]
     scopes: tuple[tuple[int, ...], ...]
     max_cost: float | None
 

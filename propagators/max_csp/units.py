@@ -26,8 +26,8 @@ class Units:
             self._most = self.limit(problem.max_cost)
 
     def of(self, cost: float) -> int:
-        """Return a cost of at least zero in units."""
-        return self.forbidden if cost == math.inf else math.floor(cost * self._scale)
+        """Return a cost of at least zero in units. None is past ``forbidden``."""
+        return math.floor(min(cost * self._scale, self.forbidden))
 
     def limit(self, upper_bound: float) -> int:
         """Return the most units that a solution within the bound may count."""
