@@ -1,0 +1,120 @@
+"""Choco, through pychoco."""
+
+import operator
+import re
+from collections.abc import Mapping, Sequence
+from importlib import metadata
+
+from acbylp.propagators.solvers.back_end import PythonBackEnd
+from acbylp.propagators.solvers.vocabulary import Automaton, Row, Var
+
+_ALL_DIFFERENT = {"domain": "AC", "bounds": "BC", "value": "FC"}
+_CARDINALITY = {"domain": "AC", "bounds": "BC", "value": "DEFAULT"}
+
+
+class Choco(PythonBackEnd):
+    package = "pychoco"
+    largest = 21_474_836  # IntVar.MAX_INT_BOUND
+    models = ("global", "cost-regular", "plain")
+    levels = tuple(_ALL_DIFFERENT)
+
+    opening = """\
+from pychoco import FiniteAutomaton, Model, backend
+from pychoco.objects.automaton import cost_automaton
+
+model = Model()"""
+    propagation = """\
+solver = model.get_solver()
+answer = [x.get_domain_values() for x in xs] if backend.propagate(solver._handle) else None"""
+    enumeration = """\
+solver, answer = model.get_solver(), []
+while solver.solve():
+    answer.append([x.get_lb() for x in xs])"""
+
+    @classmethod
+    def title(cls, installed: metadata.Distribution) -> str:
+        inside = re.search(r"choco-solver version: ([\w.]+)", installed.read_text("METADATA") or "")
+        return f"Choco {inside[1] + ' ' if inside else ''}(pychoco {installed.version})"
+
+    def _post(self, name: str, *arguments: object) -> None:
+        self.write(f"model.{name}({', '.join(map(repr, arguments))}).post()", name)
+
+    def declare(self, x: Var, values: Sequence[int]) -> None:
+        if isinstance(values, range):
+            self.write(f"{x} = model.intvar({values[0]}, {values[-1]}, bounded_domain=True)")
+        elif values == [0, 1]:
+            self.write(f"{x} = model.boolvar()")
+        else:
+            self.write(f"{x} = model.intvar({values})")
+
+    def linear(self, xs: list[Var], factors: list[int], relation: str, side: int) -> None:
+        self._post("scalar", xs, factors, "=" if relation == "==" else relation, side)
+
+    def element(self, index: Var, array: list[int], result: Var) -> None:
+        self._post("element", result, array, index)
+
+    def reify(self, x: Var, value: int, flag: Var) -> None:
+        self.write(f"model.arithm({x}, '=', {value}).reify_with({flag})", "reified arithm")
+
+    def table(self, xs: list[Var], rows: list[Row]) -> None:
+        self._post("table", xs, rows)
+
+    def knapsack(self, xs: list[Var], weights: list[int], capacity: int) -> None:
+        profits = [self.costs[x].get(0, 0) - self.costs[x].get(1, 0) for x in xs]
+        if self.model == "plain" or min(*weights, *profits) < 0:
+            super().knapsack(xs, weights, capacity)
+            return
+        empty = sum(self.costs[x].get(0, 0) for x in xs)
+        least = 0 if self.limit is None else max(0, empty - self.limit)
+        copies = [self.domains[x][-1] for x in xs]
+        self.fits(heaviest := sum(map(operator.mul, copies, weights)))
+        self.fits(max(*weights, *profits))
+        weight = self.variable(range(min(capacity, heaviest) + 1))
+        profit = self.variable(range(least, sum(map(operator.mul, copies, profits)) + 1))
+        self._post("knapsack", xs, weight, profit, weights, profits)
+        self.bounded()
+
+    def all_different(self, xs: list[Var]) -> None:
+        self._post("all_different", xs, _ALL_DIFFERENT[self.level])
+
+    def cardinality(self, xs: list[Var], counts: Mapping[int, tuple[int, int]]) -> None:
+        taken = [self.variable(range(least, most + 1)) for least, most in counts.values()]
+        self._post("global_cardinality", xs, list(counts), taken, False, _CARDINALITY[self.level])
+
+    def regular(self, xs: list[Var], automaton: Automaton) -> None:
+        self.unrolled(xs, automaton)  # a cost automaton ends the process when no word fits
+        triples = automaton.triples()
+        self.write("automaton = FiniteAutomaton()")
+        self.write(f"for _ in range({1 + max(to for _, _, to in triples)}): automaton.add_state()")
+        self.write(f"for at, value, to in {triples}: automaton.add_transition(at, to, value)")
+        self.write("automaton.set_initial_state(0)")
+        self.write(f"automaton.set_final(*{automaton.accepting})")
+        taken = self.take_costs(xs, 1 + max(self.domains[x][-1] for x in xs))
+        if taken is None:
+            self._post("regular", xs, Var("automaton"))
+            return
+        costs, limit = taken
+        total = self.variable(range(limit + 1))
+        if self.model == "cost-regular":
+            self.write(
+                f"priced = cost_automaton.make_single_resource(automaton, {costs}, 0, {limit})"
+            )
+            self._post("cost_regular", xs, total, Var("priced"))
+        else:
+            nested = [[[cost] for cost in row] for row in costs]
+            self.write(
+                f"priced = cost_automaton.make_multi_resources(automaton, {nested}, [{total}])"
+            )
+            self._post("multi_cost_regular", xs, [total], Var("priced"))
+
+    def at_most_values(self, xs: list[Var], count: Var) -> None:
+        self._post("at_most_n_values", xs, count, self.level == "domain")
+
+    def circuit(self, successors: list[Var]) -> None:
+        self._post("circuit", successors, 0, "ALL" if self.level == "domain" else "LIGHT")
+
+    def subcircuit(self, successors: list[Var], root: int) -> None:
+        self._post("sub_circuit", successors, 0, self.variable(range(len(successors) + 1)))
+
+    def tree(self, parents: list[Var], root: int) -> None:
+        self._post("tree", parents, self.variable([1]))

@@ -1,0 +1,154 @@
+"""Each global constraint in terms of sums and tables, for a solver that lacks it."""
+
+from collections.abc import Mapping
+
+import networkx as nx
+
+from acbylp.propagators.solvers.vocabulary import Automaton, Ends, Row, Var
+from acbylp.propagators.solvers.writer import NoSolution, Writer
+from acbylp.support.errors import Declined
+
+_MAX_RANKED = 10**8
+
+
+class Decompositions(Writer):
+    """A back end overrides what its solver has a constraint for."""
+
+    def knapsack(self, xs: list[Var], weights: list[int], capacity: int) -> None:
+        items = zip(xs, weights, strict=True)
+        self.weighted_sum(
+            {x: {v: v * w for v in self.domains[x]} for x, w in items}, None, capacity
+        )
+
+    def cardinality(self, xs: list[Var], counts: Mapping[int, tuple[int, int]]) -> None:
+        for value, (least, most) in counts.items():
+            self.weighted_sum({x: {value: 1} for x in xs}, least, most)
+
+    def regular(self, xs: list[Var], automaton: Automaton) -> None:
+        self.cost_regular(xs, automaton, {})
+
+    def cost_regular(self, xs: list[Var], automaton: Automaton, costs: Mapping[Row, int]) -> None:
+        state, tails = self.variable([0]), {0: 0}
+        for x, arcs in zip(xs, self.unrolled(xs, automaton), strict=True):
+            heads = {head: k for k, head in enumerate(dict.fromkeys(arc[2] for arc in arcs))}
+            before, state = state, self.variable(list(heads.values()))
+            rows: dict[Row, int] = {
+                (tails[a], v, heads[b]): costs.get((a, v), 0) for a, v, b in arcs
+            }
+            self.cost_table([before, x, state], rows)
+            tails = heads
+
+    def unrolled(self, xs: list[Var], automaton: Automaton) -> list[list[Row]]:
+        """Return the transitions that each variable makes in some accepted word."""
+        layers: list[list[Row]] = []
+        states, step = {0: None}, automaton.transitions
+        for x in xs:
+            pairs = ((state, value) for state in states for value in self.domains[x])
+            layers.append([(*pair, step[pair]) for pair in pairs if pair in step])
+            states = dict.fromkeys(arc[2] for arc in layers[-1])
+        alive = set(automaton.accepting)
+        for arcs in reversed(layers):
+            arcs[:] = [arc for arc in arcs if arc[2] in alive]
+            alive = {arc[0] for arc in arcs}
+        if not alive:
+            raise NoSolution
+        return layers
+
+    def sequence(
+        self, xs: list[Var], counted: list[int], window: int, least: int, most: int
+    ) -> None:
+        ones = dict.fromkeys(counted, 1)
+        for first in range(len(xs) - window + 1):
+            self.weighted_sum(dict.fromkeys(xs[first : first + window], ones), least, most)
+
+    def at_most_values(self, xs: list[Var], count: Var) -> None:
+        """The models state this again as a sum of flags, so there is nothing to add."""
+
+    def flagged(self, xs: list[Var], flags: list[Var], exactly: bool) -> None:
+        takers: list[list[Var]] = [[] for _ in flags]
+        for x in xs:
+            for value in self.domains[x]:
+                takers[value].append(x)
+                self.weighted_sum({x: {value: 1}, flags[value]: {1: -1}}, None, 0)
+        for value, flag in enumerate(flags if exactly else []):
+            self.weighted_sum({flag: {1: 1}} | {x: {value: -1} for x in takers[value]}, None, 0)
+
+    def cost_table(self, xs: list[Var], costs: Mapping[Row, int]) -> None:
+        """A further column holds the rank of each tuple's cost."""
+        possible = self.within_domains(xs, costs)
+        if len(xs) > 1 and not any(possible.values()):
+            self.table(xs, list(possible))
+            return
+        rank = {cost: k for k, cost in enumerate(sorted(set(possible.values())))}
+        level = self.variable(list(rank.values()))
+        self.costs[level] = dict(enumerate(rank))
+        self.table([*xs, level], [(*row, rank[cost]) for row, cost in possible.items()])
+
+    def within_domains(self, xs: list[Var], costs: Mapping[Row, int]) -> dict[Row, int]:
+        """Drop the tuples that the domains rule out."""
+        domains = [set(self.domains[x]) for x in xs]
+        kept = {row: c for row, c in costs.items() if all(map(set.__contains__, domains, row))}
+        if not kept:
+            raise NoSolution
+        return kept
+
+    def circuit(self, successors: list[Var]) -> None:
+        self.subcircuit(successors, 0)
+
+    def subcircuit(self, successors: list[Var], root: int) -> None:
+        """One circuit passes through the root. Any other vertex is its own successor."""
+        self.all_different(successors)
+        self._no_other_cycle(successors, root)
+
+    def tree(self, parents: list[Var], root: int) -> None:
+        """The parents lead from every vertex to the root, which alone is its own."""
+        self._no_other_cycle(parents, root)
+
+    def _no_other_cycle(self, successors: list[Var], root: int) -> None:
+        """Miller, Tucker and Zemlin: a rank falls along each arc that could close a cycle."""
+        arcs = ((i, j) for i, x in enumerate(successors) for j in self.domains[x])
+        graph: nx.DiGraph[int] = nx.DiGraph([(i, j) for i, j in arcs if i not in (j, root)])
+        for part in nx.strongly_connected_components(graph):
+            if (size := len(part)) == 1:
+                continue
+            if size**2 * graph.subgraph(part).number_of_edges() > _MAX_RANKED:
+                raise Declined(f"it has no constraint for cycles, and {size} vertices are too many")
+            rank = {i: self.variable(list(range(size))) for i in sorted(part)}
+            rising, falling = {k: k for k in range(size)}, {k: -k for k in range(size)}
+            for i, j in sorted(graph.subgraph(part).edges):
+                terms = {successors[i]: {j: size}, rank[j]: rising, rank[i]: falling}
+                self.weighted_sum(terms, None, size - 1)
+
+    def path(self, successors: Mapping[int, Var], source: int, target: int) -> None:
+        closed = {**successors, target: self.variable([source])}
+        self.subcircuit([closed[i] for i in range(len(closed))], target)
+
+    def tour(self, xs: list[Var], ends: Ends, vertices: int) -> None:
+        touching: list[list[Var]] = [[] for _ in range(vertices)]
+        for x, (i, j) in zip(xs, ends, strict=True):
+            touching[i].append(x)
+            touching[j].append(x)
+        for edges in touching:
+            self.weighted_sum({x: {1: 1} for x in edges}, 2, 2)
+        self.circuit(self._oriented(xs, ends, vertices, None))
+
+    def spanning_tree(self, xs: list[Var], ends: Ends, vertices: int) -> None:
+        self.weighted_sum({x: {1: 1} for x in xs}, vertices - 1, vertices - 1)
+        self.tree(self._oriented(xs, ends, vertices, 0), 0)
+
+    def _oriented(self, xs: list[Var], ends: Ends, vertices: int, root: int | None) -> list[Var]:
+        """Let each vertex but the root choose one of its edges, and pay for it."""
+        prices: list[dict[int, int]] = [{} for _ in range(vertices)]
+        for x, (i, j) in zip(xs, ends, strict=True):
+            own = self.costs.pop(x, {})
+            if self.limit is not None:
+                self.limit -= own.get(0, 0)
+            if 1 in self.domains[x]:
+                prices[i][j] = prices[j][i] = own.get(1, 0) - own.get(0, 0)
+        if root is not None:
+            prices[root] = {root: 0}
+        chosen = [self.variable(sorted(own)) for own in prices]
+        self.costs.update(zip(chosen, prices, strict=True))
+        for x, (i, j) in zip(xs, ends, strict=True):
+            self.weighted_sum({chosen[i]: {j: 1}, chosen[j]: {i: 1}, x: {1: -1}}, 0, 0)
+        return chosen

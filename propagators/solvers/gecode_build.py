@@ -1,0 +1,76 @@
+"""Finds Gecode, and compiles our server for it once, into the user's cache folder."""
+
+import functools
+import hashlib
+import os
+import re
+import shlex
+import subprocess
+import tempfile
+from pathlib import Path
+
+from acbylp.support.errors import InputError
+from acbylp.support.files import make_folder
+
+_SOURCE = Path(__file__).with_name("gecode_server.cpp")
+_ADVICE = (
+    "install Gecode 6 with its headers and a C++ compiler (on Debian or Ubuntu: apt install "
+    "libgecode-dev g++; on macOS: brew install gecode). CXX, CXXFLAGS and LDFLAGS are respected"
+)
+
+
+def compiler() -> list[str]:
+    """Return the command that compiles C++."""
+    given = f"{os.environ.get('CXX') or 'c++'} -std=c++17 {os.environ.get('CXXFLAGS', '')}"
+    return shlex.split(given)
+
+
+def libraries() -> list[str]:
+    """Return the arguments that link a program with Gecode."""
+    names = [f"-lgecode{part}" for part in ("search", "int", "kernel", "support")]
+    return [*shlex.split(os.environ.get("LDFLAGS", "")), *names]
+
+
+def installed_version() -> str:
+    """Return the version in Gecode's headers, or raise an InputError that says what to install."""
+    return _version(tuple(compiler()))
+
+
+@functools.cache
+def _version(command: tuple[str, ...]) -> str:
+    probe = "#include <gecode/support/config.hpp>\nfound GECODE_VERSION\n"
+    try:
+        run = subprocess.run(
+            [*command, "-E", "-P", "-x", "c++", "-"], input=probe, capture_output=True, text=True
+        )
+    except OSError:
+        raise InputError(f"the compiler {command[0]} is missing: {_ADVICE}") from None
+    if run.returncode or not (found := re.search(r'found\s+"(.+)"', run.stdout)):
+        raise InputError(f"Gecode's headers are missing: {_ADVICE}")
+    return found[1]
+
+
+def server() -> Path:
+    """Return the server, compiled first if this source has not been for this Gecode."""
+    recipe = [_SOURCE.read_text(), installed_version(), compiler(), libraries()]
+    name = f"gecode-{hashlib.sha256(repr(recipe).encode()).hexdigest()[:16]}"
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "acbylp")
+    if not (program := cache / name).exists():
+        try:
+            with tempfile.TemporaryDirectory(dir=make_folder(cache)) as folder:
+                _compile(Path(folder, name)).replace(program)  # others may be building it too
+        except OSError as error:
+            raise InputError(
+                f"cannot write in {cache}: {error.strerror}; set XDG_CACHE_HOME"
+            ) from None
+    return program
+
+
+def _compile(program: Path) -> Path:
+    command = [*compiler(), "-O1", str(_SOURCE), "-o", str(program), *libraries()]
+    run = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    if run.returncode:
+        lines = run.stderr.splitlines() or ["no message"]
+        cause = next((line for line in lines if re.search("error|cannot", line)), lines[-1])
+        raise InputError(f"cannot build against Gecode ({cause.strip()}): {_ADVICE}")
+    return program

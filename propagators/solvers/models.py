@@ -1,0 +1,174 @@
+"""Each kind of problem, stated once for all the solvers."""
+
+import itertools
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from acbylp import formulations as kinds
+from acbylp.model.problem import Problem
+from acbylp.propagators.solvers import automata
+from acbylp.propagators.solvers.statement import Statement
+from acbylp.propagators.solvers.vocabulary import Row
+from acbylp.propagators.solvers.vocabulary import Vocabulary as Says
+from acbylp.support.arrays import Floats
+from acbylp.support.clock import check_time
+from acbylp.support.errors import Declined
+
+MAX_ENTRIES = 5_000_000
+"""Entries in all the tables of one model, or in all its arrays that are indexed by a value."""
+
+
+def state(problem: Problem) -> Statement:
+    """State a problem exactly, or raise Declined."""
+    statement = Statement(problem)
+    _model(problem, statement)
+    widths = np.maximum.reduceat(statement.codes, problem.edges.starts[:-1])
+    if widths.sum(dtype=np.float64) > MAX_ENTRIES:
+        raise Declined(f"its domains span more than {MAX_ENTRIES:,} values")
+    return statement
+
+
+def _model(problem: Problem, s: Statement) -> None:
+    """A subclass may mean something else, so it goes by its LP like any unknown kind."""
+    _MODELS.get(type(problem), _linear_program)(problem, s)
+
+
+def _assignment(problem: kinds.Assignment, s: Statement) -> None:
+    if len(s.xs) > 1:
+        s.post(Says.all_different, s.xs)
+
+
+def _multi_alldiff(problem: kinds.MultiAllDifferent, s: Statement) -> None:
+    for scope in problem.scopes:
+        if len(scope) > 1:
+            s.post(Says.all_different, [s.xs[s.edges.variable_index(x)] for x in scope])
+
+
+def _cardinality(problem: kinds.GlobalCardinality, s: Statement) -> None:
+    limits = (problem.counts.get(value, (0, len(s.xs))) for value in s.edges.values)
+    counts = {
+        j: (least, max(least, min(most, len(s.xs)))) for j, (least, most) in enumerate(limits)
+    }
+    s.post(Says.cardinality, s.xs, counts)
+
+
+def _regular(problem: kinds.Regular, s: Statement) -> None:
+    s.post(Says.regular, s.xs, automata.determinised(problem))
+
+
+def _diagram(problem: kinds.DiagramConstraint, s: Statement) -> None:
+    automaton, costs = automata.of_network(problem.network, s.codes)
+    if costs:
+        s.post_priced(Says.cost_regular, s.xs, automaton, costs=costs)
+    else:
+        s.post(Says.regular, s.xs, automaton)
+
+
+def _sequence(problem: kinds.Sequence, s: Statement) -> None:
+    counted = [j for j, value in enumerate(s.edges.values) if value in problem.counted]
+    s.post(Says.sequence, s.xs, counted, problem.window, problem.least, problem.most)
+
+
+def _knapsack(problem: kinds.Knapsack, s: Statement) -> None:
+    for weights, capacity in zip(
+        problem.weights.tolist(), problem.capacities.tolist(), strict=True
+    ):
+        s.post(Says.knapsack, s.xs, weights, capacity)
+
+
+def _nvalue(problem: kinds.AtMostNValue, s: Statement) -> None:
+    n, count = len(problem.choices.variables), s.xs[-1]
+    _code_choices(problem, s)
+    if (problem.weights == 1).all():
+        s.post(Says.at_most_values, s.xs[:n], count)
+    s.post(Says.flagged, s.xs[:n], s.xs[n:-1], True)
+    terms = {y: {1: int(w)} for y, w in zip(s.xs[n:-1], problem.weights, strict=True)}
+    s.post(Says.weighted_sum, {**terms, count: {v: -v for v in problem.counts}}, None, 0)
+
+
+def _p_median(problem: kinds.PMedian, s: Statement) -> None:
+    n = len(problem.choices.variables)
+    _code_choices(problem, s)
+    s.post(Says.flagged, s.xs[:n], s.xs[n:], False)
+    s.post(Says.weighted_sum, {y: {1: 1} for y in s.xs[n:]}, None, problem.p)
+
+
+def _code_choices(problem: kinds.AtMostNValue | kinds.PMedian, s: Statement) -> None:
+    """A choice is coded by the place of its flag. The values of the others are their own codes."""
+    others: Any = s.edges.values_at(np.arange(len(problem.choices), len(s.edges)))
+    s.codes = np.append(problem.choices.value_of, np.array(others, dtype=np.int64))
+
+
+def _path(problem: kinds.ShortestPath, s: Statement) -> None:
+    place = {vertex: i for i, vertex in enumerate(problem.vertices)}
+    successors = {place[vertex]: x for vertex, x in zip(problem.variables, s.xs, strict=True)}
+    s.post(Says.path, successors, place[problem.source], place[problem.target])
+
+
+def _resource_path(problem: kinds.ResourcePath, s: Statement) -> None:
+    _path(problem, s)
+    _rows(s, sparse.csr_array(problem.uses), problem.lower, problem.upper)
+
+
+def _tsp(problem: kinds.TSP, s: Statement) -> None:
+    ends = list(zip(problem.tails.tolist(), problem.heads.tolist(), strict=True))
+    s.post(Says.tour, s.xs, ends, len(problem.cities))
+    for x in itertools.compress(s.xs, problem.fixed):
+        s.post(Says.weighted_sum, {x: {1: 1}}, 1, 1)
+
+
+def _max_csp(problem: kinds.MaxCSP, s: Statement) -> None:
+    """Each constraint is the table of its costs."""
+    domains = list(problem.domains.values())
+    if sum(math.prod(len(domains[i]) for i in scope) for scope in problem.scopes) > MAX_ENTRIES:
+        raise Declined(f"as tables, its constraints have more than {MAX_ENTRIES:,} tuples")
+    s.number_each_domain()
+    s.costs = np.zeros(len(s.edges))
+    s.max_cost = math.inf if problem.max_cost is None else problem.max_cost
+    listed = list(s.edges.labelled(s.edges.mask()).values())
+    for number, scope in enumerate(problem.scopes):
+        check_time()
+        rows = itertools.product(*(range(len(listed[i])) for i in scope))
+        tuples = itertools.product(*(listed[i] for i in scope))
+        charges = ((row, problem.charge(number, t)) for row, t in zip(rows, tuples, strict=True))
+        costs: dict[Row, float] = {row: cost for row, cost in charges if cost < math.inf}
+        s.post_priced(Says.cost_table, [s.xs[i] for i in scope], costs=costs)
+
+
+def _linear_program(problem: Problem, s: Statement) -> None:
+    """The 0/1 points of any problem's LP are its solutions, so its rows will do as sums."""
+    program = problem.program
+    if len(program.costs) > program.n_edges:
+        raise Declined(f"the LP of this {problem.kind} problem has continuous columns")
+    if program.separator is not None:
+        raise Declined(f"the LP of this {problem.kind} problem has too many rows to list")
+    s.number_each_domain()
+    s.costs, s.offset = program.costs, program.offset
+    _rows(s, program.matrix, program.row_lower, program.row_upper)
+
+
+def _rows(s: Statement, matrix: sparse.csr_array, lower: Floats, upper: Floats) -> None:
+    for row, limits in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
+        entries = slice(*matrix.indptr[row : row + 2])
+        s.post_row(matrix.indices[entries].astype(np.int64), matrix.data[entries], *limits)
+
+
+_MODELS: dict[type[Problem], Callable[[Any, Statement], None]] = {
+    kinds.Assignment: _assignment,
+    kinds.MultiAllDifferent: _multi_alldiff,
+    kinds.GlobalCardinality: _cardinality,
+    kinds.Regular: _regular,
+    kinds.DiagramConstraint: _diagram,
+    kinds.Sequence: _sequence,
+    kinds.Knapsack: _knapsack,
+    kinds.AtMostNValue: _nvalue,
+    kinds.PMedian: _p_median,
+    kinds.ShortestPath: _path,
+    kinds.ResourcePath: _resource_path,
+    kinds.TSP: _tsp,
+    kinds.MaxCSP: _max_csp,
+}

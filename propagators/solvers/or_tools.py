@@ -1,0 +1,80 @@
+"""The classic constraint solver of OR-Tools."""
+
+from collections.abc import Mapping, Sequence
+from importlib import metadata
+
+from acbylp.propagators.solvers.back_end import PythonBackEnd
+from acbylp.propagators.solvers.vocabulary import Automaton, Row, Var
+
+_SUMS = {"<=": "ScalProdLessOrEqual", ">=": "ScalProdGreaterOrEqual", "==": "ScalProdEquality"}
+
+
+class ORTools(PythonBackEnd):
+    package = "ortools"
+    largest = 2**53
+    levels = ("bounds", "value")
+
+    opening = """\
+from ortools.constraint_solver import pywrapcp
+
+solver = pywrapcp.Solver("model")"""
+    propagation = """\
+answer = None
+
+class Read(pywrapcp.PyDecisionBuilder):
+    def Next(self, solver):  # first called after the propagation at the root
+        global answer
+        answer = [list(x.DomainIterator()) for x in xs]
+
+solver.Solve(Read())"""
+    enumeration = """\
+answer = []
+solver.NewSearch(solver.Phase(every, solver.CHOOSE_FIRST_UNBOUND, solver.ASSIGN_MIN_VALUE))
+while solver.NextSolution():
+    answer.append([x.Value() for x in xs])
+solver.EndSearch()"""
+
+    @classmethod
+    def title(cls, installed: metadata.Distribution) -> str:
+        return f"OR-Tools {installed.version}, classic solver"
+
+    def request(self, every_solution: bool) -> str:
+        if every_solution:
+            self.write(f"every = {list(self.domains)}")
+        return super().request(every_solution)
+
+    def _post(self, name: str, *arguments: object) -> None:
+        self.write(f"solver.Add(solver.{name}({', '.join(map(repr, arguments))}))", name)
+
+    def declare(self, x: Var, values: Sequence[int]) -> None:
+        dense = len(values) == values[-1] - values[0] + 1
+        self.write(f"{x} = solver.IntVar({f'{values[0]}, {values[-1]}' if dense else values})")
+
+    def linear(self, xs: list[Var], factors: list[int], relation: str, side: int) -> None:
+        self._post(_SUMS[relation], xs, factors, side)
+
+    def element(self, index: Var, array: list[int], result: Var) -> None:
+        self.write(f"solver.Add(solver.Element({array}, {index}) == {result})", "Element")
+
+    def reify(self, x: Var, value: int, flag: Var) -> None:
+        self._post("IsEqualCstCt", x, value, flag)
+
+    def table(self, xs: list[Var], rows: list[Row]) -> None:
+        self._post("AllowedAssignments", xs, rows)
+
+    def all_different(self, xs: list[Var]) -> None:
+        self._post("AllDifferent", xs, self.level == "bounds")
+
+    def cardinality(self, xs: list[Var], counts: Mapping[int, tuple[int, int]]) -> None:
+        least, most = map(list, zip(*counts.values(), strict=True))
+        self._post("Distribute", xs, list(counts), least, most)
+
+    def regular(self, xs: list[Var], automaton: Automaton) -> None:
+        self.unrolled(xs, automaton)  # it aborts on an automaton without a word
+        self._post("TransitionConstraint", xs, automaton.triples(), 0, automaton.accepting)
+
+    def circuit(self, successors: list[Var]) -> None:
+        self._post("Circuit", successors)
+
+    def subcircuit(self, successors: list[Var], root: int) -> None:
+        self._post("SubCircuit", successors)

@@ -1,0 +1,199 @@
+"""A solver as a propagator: each call states the model afresh, and propagates without search."""
+
+import json
+import math
+import os
+from contextlib import suppress
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from acbylp.model.problem import Problem
+from acbylp.model.propagator import Filter, Outcome, Propagator
+from acbylp.propagators.line_process import LineProcess
+from acbylp.propagators.solvers import models
+from acbylp.propagators.solvers.back_end import BackEnd
+from acbylp.propagators.solvers.choco import Choco
+from acbylp.propagators.solvers.cp_sat import CPSAT
+from acbylp.propagators.solvers.gecode import Gecode
+from acbylp.propagators.solvers.or_tools import ORTools
+from acbylp.propagators.solvers.script import script
+from acbylp.propagators.solvers.statement import Statement
+from acbylp.propagators.solvers.toulbar2 import Toulbar2
+from acbylp.propagators.solvers.vocabulary import Var
+from acbylp.propagators.solvers.writer import NoSolution
+from acbylp.support.arrays import Mask
+from acbylp.support.clock import Clock, off_the_clock
+from acbylp.support.errors import Declined, InputError, PropagatorError
+from acbylp.support.registry import choose
+from acbylp.support.validation import finite_number
+from acbylp.truth.oracle import oracle_for
+
+BACK_ENDS: dict[str, type[BackEnd]] = {
+    "choco": Choco,
+    "ortools": ORTools,
+    "cp-sat": CPSAT,
+    "toulbar2": Toulbar2,
+    "gecode": Gecode,
+}
+
+_LONGEST_CALL, _WITNESS_SECONDS = 10**6, 10.0
+
+
+@dataclass(frozen=True)
+class SolverPropagator(Propagator[Problem]):
+    """What another solver's propagation leaves of the domains. It runs in a process of its own.
+
+    Parameters
+    ----------
+    solver
+        ``choco``, ``ortools``, ``cp-sat``, ``toulbar2`` or ``gecode``.
+    model
+        ``global`` gives the costs to the solver's strongest global constraint that takes them.
+        ``plain`` states the constraint and the cost apart.
+    consistency
+        One of the solver's own levels.
+    timeout
+        Seconds to wait for each answer.
+    """
+
+    solver: str
+    model: str = "global"
+    consistency: str | None = None
+    timeout: float = 60.0
+
+    def __post_init__(self) -> None:
+        back_end = choose(BACK_ENDS, self.solver, "solver")
+        choose(dict.fromkeys(back_end.models), self.model, f"model of {self.solver}")
+        choose(dict.fromkeys(back_end.levels), self._level, f"consistency of {self.solver}")
+        if not 0 < finite_number(self.timeout, "the timeout") <= _LONGEST_CALL:
+            raise InputError(f"the timeout must be above 0 and at most {_LONGEST_CALL:,} seconds")
+        _ = self.version
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))
+
+    @property
+    def name(self) -> str:
+        changed = [self.model] * (self.model != "global")
+        changed += [self._level] * (self._level != self._back_end.levels[0])
+        return f"{self.solver} ({', '.join(changed)})" if changed else self.solver
+
+    @cached_property
+    def version(self) -> str:
+        """The name and the version of the installed solver."""
+        return self._back_end.version()
+
+    def repeats(self, problem: Problem) -> bool:
+        return False
+
+    def attach(self, problem: Problem, record: bool) -> Filter:
+        stated: list[Statement] = []
+
+        def run(domains: Mask, upper_bound: float) -> Outcome:
+            stated[:] = stated or [models.state(problem)]
+            try:
+                left = self._ask(self._write(stated[0], domains, upper_bound).request(False))
+            except NoSolution:
+                left = None
+            if left is None:
+                return Outcome(None)
+            kept = domains & stated[0].mask(left)
+            return Outcome(kept if problem.edges.sizes(kept).all() else None)
+
+        return run
+
+    def solutions(
+        self, problem: Problem, domains: Mask, upper_bound: float
+    ) -> set[tuple[Any, ...]]:
+        """Return every solution that the solver finds for its model. This tests the model."""
+        statement = models.state(problem)
+        try:
+            found = self._ask(self._write(statement, domains, upper_bound).request(True))
+        except NoSolution:
+            found = None
+        masks = (statement.mask([[code] for code in row]) for row in set(map(tuple, found or ())))
+        return {tuple(problem.edges.values_at(mask)) for mask in masks}
+
+    def about(self, problem: Problem) -> dict[str, Any]:
+        """Return the solver's version, the settings, and the constraints posted at the root."""
+        posted: dict[str, int] = {}
+        with suppress(Declined, NoSolution):
+            posted.update(self._write(models.state(problem), problem.edges.mask(), math.inf).posted)
+        settings = {"model": self.model, "consistency": self._level}
+        return {"solver": self.version, **settings, "constraints": posted}
+
+    def script(self, problem: Problem, domains: Mask, upper_bound: float) -> str | None:
+        """Return a Python file that repeats this call in the solver's own API, and judges it."""
+        try:
+            statement = models.state(problem)
+            program = self._write(statement, domains, upper_bound).standalone()
+        except (Declined, NoSolution):
+            return None
+        lost = self._lost_solution(problem, domains, upper_bound)
+        return script(
+            f"{self.version}: propagation without search, on a small {problem.kind} problem",
+            statement,
+            (statement.domains(domains), statement.limit(upper_bound)),
+            None if lost is None else statement.codes[lost].tolist(),
+            program,
+        )
+
+    def _lost_solution(self, problem: Problem, domains: Mask, upper_bound: float) -> Any:
+        """Return the pairs of a solution within the bound: one that the solver loses, if any."""
+        kept = None
+        with suppress(PropagatorError):
+            kept = self.attach(problem, False)(domains, upper_bound).domains
+        oracle, clock = oracle_for(problem, domains), Clock(_WITNESS_SECONDS)
+        pairs = np.flatnonzero(domains)
+        for pair in pairs if kept is None else pairs[np.argsort(kept[pairs], kind="stable")]:
+            if (
+                chosen := oracle.witness(int(pair), problem.cutoff(upper_bound), clock)
+            ) is not None:
+                return chosen
+        return None
+
+    @property
+    def _back_end(self) -> type[BackEnd]:
+        return BACK_ENDS[self.solver]
+
+    @property
+    def _level(self) -> str:
+        return self._back_end.levels[0] if self.consistency is None else self.consistency
+
+    def _write(self, statement: Statement, domains: Mask, upper_bound: float) -> BackEnd:
+        given = statement.domains(domains), statement.whole_costs, statement.limit(upper_bound)
+        writer = self._back_end(*given, (self.model, self._level))
+        statement.tell(writer)
+        writer.finish()
+        return writer
+
+    @cached_property
+    def _running(self) -> dict[int, LineProcess]:
+        """The solver's process, for each of our own. After a fork, the parent's is left alone."""
+        return {}
+
+    def _ask(self, request: str) -> Any:
+        process = self._running.pop(os.getpid(), None) or self._started()
+        reply = self._exchange(process, request)
+        self._running[os.getpid()] = process  # after any failure, the next call starts afresh
+        return reply
+
+    def _started(self) -> LineProcess:
+        with off_the_clock():
+            last_resort = str(math.ceil(self.timeout + 1))
+            process = LineProcess([*self._back_end.command(), last_resort], self.timeout)
+            trivial = self._back_end({Var("x0"): [0, 1]}, {}, None, (self.model, self._level))
+            self._exchange(process, trivial.request(False))
+        return process
+
+    def _exchange(self, process: LineProcess, request: str) -> Any:
+        try:
+            reply = json.loads(process.exchange(request + "\n"))
+        except PropagatorError as error:
+            raise PropagatorError(f"{self.version}: {error}") from None
+        if "error" in reply:
+            raise PropagatorError(f"{self.version} raised {reply['error']}")
+        return reply["answer"]

@@ -1,0 +1,192 @@
+"""What the back ends share: variables, sums and the bound on the cost."""
+
+from abc import abstractmethod
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
+
+from acbylp.propagators.solvers.vocabulary import Row, Var, Vocabulary, Weights
+from acbylp.support.clock import check_time
+from acbylp.support.errors import Declined
+
+MAX_STATEMENTS = 300_000
+"""A longer program takes a solver longer to read than anyone will wait."""
+
+
+class NoSolution(Exception):
+    """Stating the model has shown that it cannot hold, as with a variable that has no value."""
+
+
+class Writer(Vocabulary):
+    """Writes the program of one call.
+
+    A back end defines ``declare`` and ``table``, and either ``linear`` and ``element`` or a
+    ``weighted_sum`` of its own.
+    """
+
+    largest: ClassVar[int]
+    """The solver computes exactly with whole numbers up to this size."""
+
+    def __init__(
+        self,
+        domains: Mapping[Var, Sequence[int]],
+        costs: Mapping[Var, Weights],
+        limit: int | None,
+        settings: tuple[str, str],
+    ) -> None:
+        self.model, self.level = settings
+        self.xs, self.costs, self.limit = list(domains), dict(costs), limit
+        self.domains: dict[Var, Sequence[int]] = {}
+        self.lines: list[str] = []
+        self.posted: Counter[str] = Counter()
+        self._is_bounded = False
+        self._indicators: dict[tuple[Var, int], Var] = {}
+        for x, values in domains.items():
+            self._introduce(x, values)
+
+    @abstractmethod
+    def declare(self, x: Var, values: Sequence[int]) -> None:
+        """Make a variable. Of a ``range``, only the bounds matter."""
+
+    def linear(self, xs: list[Var], factors: list[int], relation: str, side: int) -> None:
+        """Post ``factors . xs <= side``, or the same with ``>=`` or ``==``."""
+        raise NotImplementedError
+
+    def element(self, index: Var, array: list[int], result: Var) -> None:
+        """Post ``array[index] = result``."""
+        raise NotImplementedError
+
+    @abstractmethod
+    def table(self, xs: list[Var], rows: list[Row]) -> None:
+        """Post that two or more variables take one of these tuples, all within their domains."""
+
+    def write(self, line: str, constraint: str | None = None) -> None:
+        """Add a statement to the program, and count the constraint that it posts."""
+        check_time()
+        if len(self.lines) >= MAX_STATEMENTS:
+            raise Declined(f"its model needs more than {MAX_STATEMENTS:,} statements")
+        self.lines.append(line)
+        if constraint:
+            self.posted[constraint] += 1
+
+    def fits(self, size: int) -> None:
+        """Decline a model in which a number may grow to this size."""
+        if size > self.largest:
+            raise Declined(
+                f"its model needs whole numbers up to {size:,}, past the solver's {self.largest:,}"
+            )
+
+    def variable(self, values: Sequence[int]) -> Var:
+        """Make a further variable, from its values in rising order."""
+        return self._introduce(Var(f"t{len(self.domains) - len(self.xs)}"), values)
+
+    def _introduce(self, x: Var, values: Sequence[int]) -> Var:
+        if not values:
+            raise NoSolution
+        self.fits(max(-values[0], values[-1]))
+        self.domains[x] = values
+        self.declare(x, values)
+        return x
+
+    def indicator(self, x: Var, value: int) -> Var:
+        """Return a variable that is 1 if ``x`` takes the value, and otherwise 0."""
+        if (x, value) not in self._indicators:
+            self._indicators[x, value] = flag = self.variable([0, 1])
+            self.reify(x, value, flag)
+        return self._indicators[x, value]
+
+    def reify(self, x: Var, value: int, flag: Var) -> None:
+        """Post that the flag is 1 exactly when ``x`` takes the value."""
+        self.element(x, [int(v == value) for v in range(self.domains[x][-1] + 1)], flag)
+
+    def weighted_sum(
+        self, terms: Mapping[Var, Weights], least: int | None, most: int | None
+    ) -> None:
+        lowest, highest = self.reach(terms, least, most)
+        factors, constant = Counter[Var](), 0
+        for x, weights in terms.items():
+            y, factor, intercept = self._linear_term(x, weights)
+            constant += intercept
+            if factor:
+                factors[y] += factor
+        if not factors:
+            return
+        sizes = (abs(a) * max(-self.domains[y][0], self.domains[y][-1]) for y, a in factors.items())
+        self.fits(sum(sizes))
+        for relation, side in sides(least, most, lowest, highest):
+            self.linear(list(factors), list(factors.values()), relation, side - constant)
+
+    def reach(
+        self, terms: Mapping[Var, Weights], least: int | None = None, most: int | None = None
+    ) -> tuple[int, int]:
+        """Return the extremes of a sum; raise NoSolution if it cannot be within the limits."""
+        ranges = [[weights.get(v, 0) for v in self.domains[x]] for x, weights in terms.items()]
+        lowest, highest = sum(map(min, ranges)), sum(map(max, ranges))
+        if max(lowest, lowest if least is None else least) > min(
+            highest, highest if most is None else most
+        ):
+            raise NoSolution
+        return lowest, highest
+
+    def _linear_term(self, x: Var, weights: Weights) -> tuple[Var, int, int]:
+        """Express the weight of ``x`` as a variable, times a factor, plus a constant."""
+        values = self.domains[x]
+        listed = [weights.get(v, 0) for v in values]
+        slope = (listed[-1] - listed[0]) // max(1, values[-1] - values[0])
+        intercept = listed[0] - slope * values[0]
+        if all(w == slope * v + intercept for v, w in zip(values, listed, strict=True)):
+            return x, slope, intercept
+        usual, times = Counter(listed).most_common(1)[0]
+        if times == len(values) - 1:
+            value = next(v for v in values if weights.get(v, 0) != usual)
+            return self.indicator(x, value), weights.get(value, 0) - usual, usual
+        array = dict.fromkeys(range(values[-1] + 1), listed[0]) | dict(
+            zip(values, listed, strict=True)
+        )
+        result = self.variable(range(min(listed), max(listed) + 1))
+        self.element(x, list(array.values()), result)
+        return result, 1, 0
+
+    def take_costs(self, xs: Sequence[Var], width: int) -> tuple[list[list[int]], int] | None:
+        """Hand the bound to a global constraint on ``xs``, unless the plain model is wanted.
+
+        Return the cost of each value below ``width`` for each variable, and the most that they may
+        add up to. The costs are shifted so that the least in each domain is zero.
+        """
+        if self.model == "plain" or not self.priced() <= set(xs):
+            return None
+        lowest, highest = self.reach(self.costs, None, self.limit)
+        self.fits(highest - lowest)
+        matrix = [[0] * width for _ in xs]
+        for x, row in zip(xs, matrix, strict=True):
+            for value, cost in zip(self.domains[x], self.shifted_costs(x), strict=True):
+                row[value] = cost
+        self.bounded()
+        return matrix, (highest if self.limit is None else min(highest, self.limit)) - lowest
+
+    def shifted_costs(self, x: Var) -> list[int]:
+        """Return the cost of each value of ``x``, above that of its cheapest."""
+        costs = [self.costs.get(x, {}).get(v, 0) for v in self.domains[x]]
+        return [cost - least for least in [min(costs)] for cost in costs]
+
+    def priced(self) -> set[Var]:
+        """Return the variables whose values differ in cost."""
+        return {x for x in self.costs if any(self.shifted_costs(x))}
+
+    def bounded(self) -> None:
+        """Note that a constraint already keeps the cost within the limit."""
+        self._is_bounded = True
+
+    def finish(self) -> None:
+        """Keep the cost within the limit, if no constraint has."""
+        if not self._is_bounded:
+            highest = self.reach(self.costs)[1]
+            self.weighted_sum(self.costs, None, highest if self.limit is None else self.limit)
+
+
+def sides(least: int | None, most: int | None, lowest: int, highest: int) -> list[tuple[str, int]]:
+    """Return the relations that keep a sum within its limits, given what it can reach."""
+    if least is not None and least == most:
+        return [("==", least)]
+    above = [] if least is None or least <= lowest else [(">=", least)]
+    return above + ([] if most is None else [("<=", min(most, highest))])
