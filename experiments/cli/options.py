@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from acbylp.support.arrays import Mask
     from acbylp.support.results import Result
 
-Instance = Annotated[str, Argument(help="A file, or a generator such as queens:8.")]
+Instance = Annotated[str, Argument(help="A file, a generator such as queens:8, or FILE.py:name.")]
 PROPAGATOR_HELP = "A name from 'acbylp list', NAME:setting=value, or FILE.py:function."
 Propagators = Annotated[list[str] | None, Option("--propagator", "-p", help=PROPAGATOR_HELP)]
 Scheduler = Annotated[str | None, Option(help="The address of a Dask scheduler to run on.")]
@@ -31,6 +31,9 @@ class Reading:
     maximize: Annotated[bool, Option("--maximize", help="Seek the largest total.")] = False
     format: Annotated[str | None, Option(help="The file's format, if not detected.")] = None
     seed: Annotated[int, Option(help="The seed of a generator.")] = 0
+    problem: Annotated[
+        str | None, Option(help="FILE.py:name of your own class, for a saved file.")
+    ] = None
     source: Annotated[int | None, Option(help="Where a path starts [default: first].")] = None
     target: Annotated[int | None, Option(help="Where a path ends [default: last].")] = None
     colours: Annotated[
