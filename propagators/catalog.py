@@ -43,6 +43,16 @@ METHODS = {
     "pfc-rdac": Entry(".max_csp:PFCRDAC", "a violation counter per value", ("max-csp",)),
     "pfc-mrdac": Entry(".max_csp:PFCMRDAC", "the same, incremental and reversible", ("max-csp",)),
     "rma": Entry(".max_csp:RMA", "a sweep over ranges of values", ("max-csp",)),
+    **{
+        name: Entry(".solvers:SolverPropagator", description, (), f"solver={name}")
+        for name, description in {
+            "choco": "Choco's propagation",
+            "ortools": "that of the classic OR-Tools solver",
+            "cp-sat": "the presolve of CP-SAT",
+            "toulbar2": "toulbar2's soft arc consistency",
+            "gecode": "Gecode's propagation",
+        }.items()
+    },
 }
 
 # For each kind, the first of these that applies is the default.
