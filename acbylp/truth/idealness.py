@@ -13,7 +13,7 @@ from acbylp.model.edges import Pair
 from acbylp.model.names import ProblemLike, as_problem
 from acbylp.model.problem import Problem
 from acbylp.support import tolerances
-from acbylp.support.arrays import Floats
+from acbylp.support.arrays import Floats, Mask
 from acbylp.support.clock import Clock
 from acbylp.support.errors import InputError
 from acbylp.support.results import Result
@@ -81,12 +81,10 @@ def find_fractional_vertex(
         if not isinstance(number, Integral) or number < least:
             raise InputError(f"{name} must be a whole number of at least {least}, not {number!r}")
     clock, program = Clock(time_limit), problem.program
-    objectives, done = _objectives(problem, np.random.default_rng(seed)), 0
+    trial_costs, done = objectives(problem, np.random.default_rng(seed)), 0
     while done < trials and not clock.expired:
-        costs, done = next(objectives), done + 1
-        tolerance = tolerances.cost_tolerance(float(np.abs(costs).sum()))
-        relaxation = Relaxation(program.with_costs(costs), tolerance)
-        if (point := relaxation.solve().point) is None:
+        done += 1
+        if (point := vertex_under(problem, next(trial_costs), problem.edges.mask())) is None:
             return VertexSearch(problem, None, done, empty=True)
         chosen = np.flatnonzero(point[: program.n_edges] >= 1 - tolerances.INTEGRALITY)
         whole = len(chosen) == len(problem.variables)
@@ -95,7 +93,15 @@ def find_fractional_vertex(
     return VertexSearch(problem, None, done)
 
 
-def _objectives(problem: Problem, rng: np.random.Generator) -> Iterator[Floats]:
+def vertex_under(problem: Problem, costs: Floats, domains: Mask) -> Floats | None:
+    """Return a cheapest vertex of the LP within the domains, if it has any."""
+    tolerance = tolerances.cost_tolerance(float(np.abs(costs).sum()))
+    relaxation = Relaxation(problem.program.with_costs(costs), tolerance)
+    relaxation.restrict(domains)
+    return relaxation.solve().point
+
+
+def objectives(problem: Problem, rng: np.random.Generator) -> Iterator[Floats]:
     """Yield costs without ties, so that each optimum is a vertex.
 
     Fractional vertices hide behind nearly equal costs, as on an odd cycle, so most are such.
