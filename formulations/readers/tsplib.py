@@ -1,7 +1,8 @@
-"""Symmetric instances in the format of TSPLIB (Reinelt, 1991)."""
+"""Symmetric and asymmetric instances in the format of TSPLIB (Reinelt, 1991)."""
 
 import numpy as np
 
+from acbylp.formulations.circuit import Circuit
 from acbylp.formulations.readers.tsplib_sections import Sections, city_list
 from acbylp.formulations.tsp import TSP
 from acbylp.formulations.tsp.inputs import MAX_COMPLETE, distance_matrix, map_positions
@@ -10,13 +11,15 @@ from acbylp.support.arrays import Floats, Ints
 from acbylp.support.text import Text
 
 _OTHER_TYPES = {
-    "ATSP": "this is an asymmetric instance (ATSP); only the symmetric TSP is supported",
     "TOUR": "this is a tour, not an instance: give the .tsp file (read_tour reads tours)",
-    "SOP": "this is a sequential ordering problem (SOP), not a symmetric TSP",
-    "CVRP": "this is a vehicle routing problem (CVRP), not a symmetric TSP",
-    "HCP": "this is a Hamiltonian cycle problem (HCP), which has no weights, not a symmetric TSP",
+    "SOP": "this is a sequential ordering problem (SOP), not a TSP",
+    "CVRP": "this is a vehicle routing problem (CVRP), not a TSP",
+    "HCP": "this is a Hamiltonian cycle problem (HCP), which has no weights, not a TSP",
 }
-_SECTIONS = ("NODE_COORD", "EDGE_WEIGHT", "EDGE_DATA", "FIXED_EDGES", "DISPLAY_DATA")
+_SECTIONS = {
+    "TSP": ("NODE_COORD", "EDGE_WEIGHT", "EDGE_DATA", "FIXED_EDGES", "DISPLAY_DATA"),
+    "ATSP": ("NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA"),
+}
 
 # Whether the numbers fill the upper triangle row by row, and whether they include the diagonal.
 # By symmetry, the columns of one triangle are the rows of the other.
@@ -32,12 +35,12 @@ _TRIANGLES = {
 }
 
 
-def read_tsplib(text: Text, *, maximize: bool = False) -> TSP:
-    """Read a ``.tsp`` file. Its cities count from 1."""
+def read_tsplib(text: Text, *, maximize: bool = False) -> TSP | Circuit:
+    """Read a ``.tsp`` file as a TSP, and an ``.atsp`` file as a circuit. Cities count from 1."""
     file = Sections(text)
-    _refuse_other_types(file)
+    directed = _type_of(file) == "ATSP"
     line, word = file.field("DIMENSION")
-    size = text.integer(word, line, "the number of cities", 3, MAX_COMPLETE)
+    size = text.integer(word, line, "the number of cities", 2 if directed else 3, MAX_COMPLETE)
     metric = file.choice(
         "EDGE_WEIGHT_TYPE", ["EXPLICIT", *(m for m in METRICS if m != "EUCLIDEAN")]
     )
@@ -61,19 +64,24 @@ def read_tsplib(text: Text, *, maximize: bool = False) -> TSP:
         present = np.zeros((size, size), dtype=np.bool_)
         present[tuple(np.vstack([_graph_edges(file, size), fixed]).T)] = True
         matrix[~(present | present.T)] = np.inf
+    if directed:
+        return Circuit(matrix, maximize=maximize)
     pairs = [(tail + 1, head + 1) for tail, head in fixed.tolist()]
     return TSP(matrix, fixed=pairs, coordinates=positions, maximize=maximize)
 
 
-def _refuse_other_types(file: Sections) -> None:
+def _type_of(file: Sections) -> str:
+    """Return TSP or ATSP, and refuse the other types and their sections."""
     guess = "TOUR" if "TOUR_SECTION" in file.bodies else file.text.suffix[1:].upper()
     line, kind = file.fields.get("TYPE", (None, guess))
     if kind.upper() in _OTHER_TYPES:
         file.text.fail(line, _OTHER_TYPES[kind.upper()])
-    file.choice("TYPE", ["TSP"], default="TSP")
+    kind = file.choice("TYPE", list(_SECTIONS), default="ATSP" if guess == "ATSP" else "TSP")
     for section, body in file.bodies.items():
-        if section.removesuffix("_SECTION") not in _SECTIONS:
-            file.text.fail(body[0][0], f"{section[:40]} is not a section of a symmetric TSP")
+        if section.removesuffix("_SECTION") not in _SECTIONS[kind]:
+            name = "a symmetric" if kind == "TSP" else "an asymmetric"
+            file.text.fail(body[0][0], f"{section[:40]} is not a section of {name} TSP")
+    return kind
 
 
 def _points(file: Sections, section: str, size: int, dimensions: int) -> Floats:

@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from acbylp.formulations.circuit import Circuit
 from acbylp.formulations.tsp import TSP
 from acbylp.model.propagator import Filter, Propagator
 from acbylp.propagators.circuit.settings import Settings
 
 
 @dataclass(frozen=True)
-class WeightedCircuit(Settings, Propagator[TSP]):
+class WeightedCircuit(Settings, Propagator[TSP | Circuit]):
     """Filter the edges of a TSP with 1-trees, whose multipliers relax the degree constraints.
+
+    A ``Circuit`` is filtered as the symmetric TSP that has each of its cities twice.
 
     Parameters
     ----------
@@ -40,16 +43,19 @@ class WeightedCircuit(Settings, Propagator[TSP]):
     14.0
     """
 
-    accepts: ClassVar = (TSP,)
+    accepts: ClassVar = (TSP, Circuit)
 
     @property
     def name(self) -> str:
         return self.method
 
-    def repeats(self, problem: TSP) -> bool:
+    def repeats(self, problem: TSP | Circuit) -> bool:
         return False  # a call repeats its own passes for as long as they pay
 
-    def attach(self, problem: TSP, record: bool) -> Filter:
+    def attach(self, problem: TSP | Circuit, record: bool) -> Filter:
+        from acbylp.propagators.circuit.directed import directed_filter
         from acbylp.propagators.circuit.filters import CircuitFilter
 
+        if isinstance(problem, Circuit):
+            return directed_filter(problem, CircuitFilter(problem.symmetric, self, record))
         return CircuitFilter(problem, self, record)

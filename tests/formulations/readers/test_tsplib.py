@@ -4,6 +4,7 @@ import itertools
 
 import pytest
 
+from acbylp import solve
 from acbylp.formulations import TSP, load, read_tour, write_tour
 from acbylp.support.errors import InputError
 
@@ -46,9 +47,21 @@ def test_the_quirks_of_real_files(data):
     sizes = {"si175": 175, "swiss42": 42, "burma14": 14, "d198": 198, "gr17": 17}
     assert {n: len(load(data / "tsplib" / f"{n}.tsp").cities) for n in sizes} == sizes
     assert load(data / "tsplib" / "linhp318.tsp").to_dict()["fixed"] == [(1, 214)]
-    for name in ("br17.atsp", "ftv33.atsp"):
-        with pytest.raises(InputError, match="asymmetric"):
-            load(data / "tsplib" / name)
+
+
+def test_asymmetric_files_are_circuits_with_the_published_optima(data):
+    for name, optimum in {"br17": 39, "ftv33": 1286}.items():
+        result = solve(load(data / "tsplib" / f"{name}.atsp"), "hybrid")
+        assert (result.problem.kind, result.status) == ("circuit", "optimal")
+        assert result.objective == optimum
+
+
+def test_an_asymmetric_matrix_is_read_by_rows_without_its_diagonal(read, tmp_path):
+    numbers = "1e15 1 20 30  40 1e15 2 50  60 70 1e15 3  4 80 90 1e15"
+    problem = read("TYPE: ATSP\n" + EXPLICIT.format("FULL_MATRIX") + numbers)
+    assert (problem.length([1, 2, 3, 4]), problem.length([4, 3, 2, 1])) == (10, 230)
+    write_tour(problem, [4, 3, 2, 1], tmp_path / "a.tour")
+    assert read_tour(problem, tmp_path / "a.tour") == [4, 3, 2, 1]
 
 
 @pytest.mark.parametrize(
@@ -116,7 +129,8 @@ def test_compressed_files(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (SQUARE.replace("TSP", "ATSP"), "line 2: .*asymmetric"),
+        (SQUARE.replace("TSP", "SOP"), "line 2: .*sequential ordering"),
+        (SQUARE.replace("TSP", "ATSP") + "FIXED_EDGES_SECTION\n1 2\n-1", "of an asymmetric"),
         (SQUARE.replace("EUC_2D", "SPECIAL"), "line 4: .*SPECIAL"),
         (SQUARE.replace("3 3 4", "3 3 x"), "line 8: "),
         (SQUARE.replace("3 3 4", "3 3"), "line 8: expected a city and 2 coordinates"),
