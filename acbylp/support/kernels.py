@@ -38,6 +38,16 @@ def inner_kernel(function: _Function) -> _Function:
     return cast(_Function, register_jitable(no_cfunc_wrapper=True)(function))
 
 
+def inlined_kernel(function: _Function) -> _Function:
+    """Compile ``function`` into the very loops of its callers, with no check for division by zero.
+
+    Otherwise each call counts references to every array that it is given, which outweighs a short
+    loop.
+    """
+    options = {"no_cfunc_wrapper": True, "forceinline": True, "error_model": "numpy"}
+    return cast(_Function, register_jitable(**options)(function))
+
+
 @functools.cache
 def _announce() -> None:
     logging.getLogger("acbylp").info(
