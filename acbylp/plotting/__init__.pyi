@@ -1,5 +1,7 @@
 from .ceilings import plot_ceilings as plot_ceilings
 from .cities import plot_cities as plot_cities
+from .completeness import plot_completeness as plot_completeness
+from .completeness import plot_sweep as plot_sweep
 from .convergence import plot_convergence as plot_convergence
 from .explorer import explore as explore
 from .gaps import plot_gaps as plot_gaps

@@ -1,18 +1,17 @@
 """What all plots share: colours that colour-blind readers can tell apart, and literal labels."""
 
-import io
-from collections.abc import Sequence
-from pathlib import Path
+import zlib
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
-from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
+from acbylp.plotting.paper import axes_or_new as axes_or_new
+from acbylp.plotting.paper import new_figure as new_figure
+from acbylp.plotting.paper import save_figure as save_figure
 from acbylp.support.arrays import Label
-from acbylp.support.errors import InputError
-from acbylp.support.files import PathLike, write_file
 from acbylp.support.tables import show
 
 # The palette of Okabe and Ito (2008).
@@ -22,6 +21,24 @@ PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#000000", "#999999"
 _COLOURS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, BLACK)
 _MARKERS = "osD^vPX"
 _DASHES = ("-", "--", "-.", ":")
+
+# Ours keep these places of the palette, so that no two that filter one kind of problem share one.
+# The places after them are for all other names. The further colours are mostly Paul Tol's.
+_PALETTE = (
+    *(ORANGE, SKY, BLUE, GREEN, PURPLE, "#999933", "#332288"),
+    *(VERMILION, "#882255", "#44AA99", "#7B4F1D", "#8E44D9", "#EE3377"),
+)
+_OURS = (
+    ["reduced-cost"],
+    ["lp-probe"],
+    ["acbylp"],
+    ["sellmann", "path-distances", "lr0", "lagrangian", "held-karp", "pfc-rdac"],
+    ["lr+", "simple-relaxed", "pfc-mrdac"],
+    ["mdd", "simple-complete", "rma"],
+    ["decomposition", "hybrid"],
+)
+_places = {name: place for place, names in enumerate(_OURS) for name in names}
+
 _MOST_TICKS = 20
 _LONGEST_TICK = 14
 
@@ -36,24 +53,39 @@ def series_style(index: int, **changes: Any) -> dict[str, Any]:
     }
 
 
+def propagator_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Return the colour, marker and dashes of each propagator. They follow from its name.
+
+    Only when two of these names would look the same does the later one give way.
+    """
+    places: dict[str, int] = {}
+    for name in names:
+        rotation = [(_place_of(name) + step) % len(_PALETTE) for step in range(len(_PALETTE))]
+        places[name] = min(rotation, key=list(places.values()).count)
+    return {
+        name: series_style(place, color=_PALETTE[place], marker="osD^vPXo<>ph*"[place])
+        for name, place in places.items()
+    }
+
+
+def _place_of(name: str) -> int:
+    """Give a new name the least used of the free places, starting from one that it hashes to."""
+    if name not in _places:
+        free, used = range(len(_OURS), len(_PALETTE)), Counter(_places.values())
+        start = zlib.crc32(name.encode(errors="replace")) % len(free)
+        _places[name] = min([*free[start:], *free[:start]], key=used.__getitem__)
+    return _places[name]
+
+
+def short_name(name: str, most: int = 24) -> str:
+    """Return a propagator's name as a literal, without its middle if it is long."""
+    return literal(name if len(name) <= most else f"{name[: most // 2 - 2]}...{name[-most // 2 :]}")
+
+
 def literal(label: Label) -> str:
     """Return a label as text that matplotlib will not read as mathematics or hide in a legend."""
     text = show(label).replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text
-
-
-def axes_or_new(ax: Axes | None, size: tuple[float, float] = (6.0, 4.2)) -> Axes:
-    """Return the user's axes, or those of a new figure."""
-    return ax if ax is not None else new_figure(size).add_subplot()
-
-
-def new_figure(size: tuple[float, float]) -> Figure:
-    """Make a figure that a notebook shows."""
-    import matplotlib.pyplot as plt
-
-    figure = plt.figure(figsize=size)
-    figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.1)
-    return figure
 
 
 def label_ticks(axis: Axis, labels: Sequence[Label]) -> None:
@@ -74,19 +106,3 @@ def log_scale(axis: Axis) -> None:
     low, high = sorted(axis.get_view_interval())
     axis.set_major_locator(LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5)))
     axis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
-
-
-def save_figure(drawn: Axes | Figure | Sequence[Axes], path: PathLike) -> None:
-    """Write a figure, whole or not at all, in the format of the file's extension, and close it."""
-    import matplotlib.pyplot as plt
-
-    first = drawn if isinstance(drawn, Axes | Figure) else drawn[0]
-    figure = first.figure
-    assert isinstance(figure, Figure)
-    kind, formats = Path(path).suffix[1:].lower() or "png", ("png", "pdf", "svg", "jpg", "eps")
-    if kind not in formats:
-        raise InputError(f"cannot write a plot as .{kind}; choose from {', '.join(formats)}")
-    image = io.BytesIO()
-    figure.savefig(image, format=kind, dpi=150)
-    plt.close(figure)
-    write_file(path, image.getvalue())

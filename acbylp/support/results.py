@@ -1,14 +1,17 @@
-"""What every result can do: print, render in Jupyter, and export to JSON and CSV."""
+"""What every result can do: print, render in Jupyter, and export itself."""
 
 import json
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from acbylp.support.errors import InputError
 from acbylp.support.files import PathLike, write_file
+from acbylp.support.latex import tabular
 from acbylp.support.tables import Table
 
 
@@ -44,6 +47,26 @@ class Result(Displayable):
     def to_csv(self, path: PathLike | None = None) -> str:
         """Return the details as CSV, and write them to ``path``."""
         return _deliver(self.details().csv(), path)
+
+    def to_latex(self, path: PathLike | None = None) -> str:
+        """Return the printed table as a LaTeX ``tabular``, and write it to ``path``.
+
+        It needs the package booktabs and no other. The title and the notes become comments.
+        """
+        table = self.table()
+        if not len(table.rows):
+            details = self.details()
+            table = replace(table, columns=details.columns, rows=details.rows)
+        return _deliver(tabular(table), path)
+
+    def to_pandas(self) -> Any:
+        """Return the details as a pandas ``DataFrame``."""
+        try:
+            import pandas
+        except ImportError:
+            raise InputError("to_pandas needs pandas: install it, or use to_csv") from None
+        details = self.details()
+        return pandas.DataFrame(list(details.rows), columns=list(details.columns))
 
 
 def plain(data: Any) -> Any:

@@ -12,6 +12,7 @@ import numpy as np
 
 MAX_SHOWN_ROWS = 40
 MAX_SHOWN_CELL = 100
+_SCANNED = 100
 
 
 def show(cell: Any) -> str:
@@ -62,7 +63,7 @@ class Table:
             cells = [[show(name) for name in self.columns], *self._shown_rows()]
             widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
             cells.insert(1, ["-" * width for width in widths])
-            numeric = [_is_number(cell) for cell in self.rows[0]]
+            numeric = self.numeric_columns()
             lines.append("")
             for row in cells:
                 padded = (
@@ -92,6 +93,10 @@ class Table:
         writer = csv.writer(text)
         writer.writerows([_csv_cell(cell) for cell in row] for row in [self.columns, *self.rows])
         return text.getvalue()
+
+    def numeric_columns(self) -> list[bool]:
+        """Say which columns hold numbers, and so are aligned to the right."""
+        return [any(map(_is_number, cells)) for cells in zip(*self.rows[:_SCANNED], strict=True)]
 
     def _shown_rows(self) -> list[list[str]]:
         return [[_cut(show(cell)) for cell in row] for row in self.rows[: self.max_rows]]

@@ -1,0 +1,1 @@
+"""Sweeps: the share of the removable values that go, over instances, bounds and nodes."""

@@ -1,0 +1,161 @@
+"""The result of a sweep."""
+
+import statistics
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from acbylp.auditing.sweeps.counting import Row
+from acbylp.auditing.sweeps.shares import Point, all_sound, summarise
+from acbylp.support.results import Result
+from acbylp.support.tables import Table, abridge, show
+
+_MOST_NOTES = 5
+_MISSING = {"declined": "declined", "crashed": "crashed in", "unfinished": "did not finish"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SweepReport(Result):
+    """The share of the removable values that each propagator removes, bound by bound.
+
+    It prints as a summary. ``to_csv`` and ``to_pandas`` give every row.
+    """
+
+    rows: list[Row]
+    """One for each instance, node, bound and propagator."""
+    notes: Sequence[str] = ()
+    interrupted: bool = False
+    lost: int = 0
+    """The number of instances whose run failed, and which have no rows."""
+
+    @property
+    def ok(self) -> bool:
+        """False if a propagator was unsound or crashed, or an instance was lost."""
+        faults = (row["sound"] is False or row["status"] == "crashed" for row in self.rows)
+        return not self.lost and not any(faults)
+
+    @property
+    def title(self) -> str:
+        """The instances, in a few words."""
+        names = list(dict.fromkeys(row["instance"] for row in self.rows))
+        sources = list(dict.fromkeys(name.partition(" (seed ")[0] for name in names))
+        if len(sources) < len(names):
+            return f"{abridge(sources, 2)}, {len(names):,} instances"
+        return abridge(names, 2) or "no instance"
+
+    def places(self) -> dict[str, list[Row]]:
+        """Keep the rows of the ``root`` apart from those of the search's ``nodes``."""
+        places: dict[str, list[Row]] = {}
+        for row in self.rows:
+            places.setdefault("nodes" if row["node"] else "root", []).append(row)
+        return places
+
+    def fixed_bounds(self) -> dict[str, float] | None:
+        """Return the number for which each written bound stands, if it is the same in every row."""
+        pairs = dict.fromkeys((row["level"], row["bound"]) for row in self.rows)
+        numbers = {level: bound for level, bound in pairs if bound is not None}
+        return numbers if len(numbers) == len(pairs) else None
+
+    def to_dict(self) -> dict[str, Any]:
+        summary = [
+            {
+                "place": place,
+                **point._asdict(),
+                "lp": point.lp and point.lp._asdict(),
+                "integer": point.integer and point.integer._asdict(),
+            }
+            for place, rows in self.places().items()
+            for point in summarise(rows)
+        ]
+        notes = [*self.notes, *self._findings()]
+        return {
+            "rows": self.rows,
+            "summary": summary,
+            "notes": notes,
+            "interrupted": self.interrupted,
+        }
+
+    def details(self) -> Table:
+        columns = list(self.rows[0]) if self.rows else []
+        return Table("rows", columns, [[row[key] for key in columns] for row in self.rows])
+
+    def table(self) -> Table:
+        levels = list(dict.fromkeys(row["level"] for row in self.rows))
+        numbers, lines = self.fixed_bounds(), list[Sequence[Any]]()
+        for place, rows in self.places().items():
+            lines += _block(rows, levels, place, "lp")
+            if differs_at_integer_level(rows):
+                lines += _block(rows, levels, place, "integer")
+        heads = [show(numbers[level]) if numbers else short(level) for level in levels]
+        title = f"{self.title}: % of the removable values removed, at each bound"
+        notes = [*self.notes[:_MOST_NOTES], *self._findings()]
+        if (more := len(self.notes) - _MOST_NOTES) > 0:
+            notes.insert(_MOST_NOTES, f"... and {more:,} more notes, which the JSON holds.")
+        return Table(title, ["bound", *heads, "ms", "sound"], lines, notes, len(lines))
+
+    def _findings(self) -> Iterator[str]:
+        if self.interrupted:
+            yield "Interrupted: these are the instances that were finished."
+        for name in dict.fromkeys(row["propagator"] for row in self.rows):
+            yield from _faults(name, [row for row in self.rows if row["propagator"] == name])
+        cases = {(row["instance"], row["node"], row["level"]): row for row in self.rows}.values()
+        if left := [row["undecided"] for row in cases if row["undecided"]]:
+            yield (
+                f"At {len(left):,} of {len(cases):,} bounds the LP level is undecided for up to "
+                f"{max(left):,} values, so the shares there are ranges (--budget)."
+            )
+        if unknown := sum(row["integer_removable"] is None for row in cases):
+            yield f"At {unknown:,} of {len(cases):,} bounds the integer level is not known."
+
+
+def short(level: str) -> str:
+    """Write ``optimum+2%`` as ``+2%``."""
+    return level.removeprefix("optimum") or "opt."
+
+
+def differs_at_integer_level(rows: Sequence[Row]) -> bool:
+    """Say whether the integer level is known somewhere, and tells more than the LP level."""
+    return any(point.integer is not None for point in summarise(rows)) and any(
+        row["integer_removable"] not in (None, row["removable"]) for row in rows
+    )
+
+
+def _block(rows: Sequence[Row], levels: list[str], place: str, truth: str) -> Iterator[list[Any]]:
+    """Yield a line of the mean numbers of removable values, and one for each propagator."""
+    key, what = ("removable", "LP") if truth == "lp" else ("integer_removable", "integer")
+    counts = [[row[key] for row in rows if row["level"] == level] for level in levels]
+    means = [round(statistics.mean(own)) if own and None not in own else None for own in counts]
+    yield [f"{what}-removable{' at nodes' if place == 'nodes' else ''}", *means, "", ""]
+    points = {(point.propagator, point.level): point for point in summarise(rows)}
+    for name in dict.fromkeys(row["propagator"] for row in rows):
+        done = [row for row in rows if row["propagator"] == name and row["removed"] is not None]
+        cells = [_cell(points.get((name, level)), truth) for level in levels]
+        time = 1000 * statistics.median(row["seconds"] for row in done) if done else None
+        sound = all_sound(row["sound"] for row in done)
+        shown = None if time is None else float(f"{time:.2g}")
+        yield [f"  {name}", *cells, shown, "unknown" if sound is None else sound]
+
+
+def _cell(point: Point | None, truth: str) -> str | None:
+    if point is None or (share := getattr(point, truth)) is None:
+        return None
+    return f"{share}{'*' if point.answered < point.cases else ''}"
+
+
+def _faults(name: str, rows: Sequence[Row]) -> Iterator[str]:
+    if unsound := [row for row in rows if row["sound"] is False]:
+        first = unsound[0]
+        node = f", node {first['node']}" if first["node"] else ""
+        yield (
+            f"{name} is UNSOUND in {len(unsound):,} of {len(rows):,} calls, first on "
+            f"{first['instance']}{node} at the bound {show(first['bound'])}."
+        )
+    counts = Counter(row["status"] for row in rows)
+    for status, verb in _MISSING.items():
+        if counts[status]:
+            reason = next(row["reason"] for row in rows if row["status"] == status)
+            yield (
+                f"{name} {verb} {counts[status]:,} of {len(rows):,} calls, which its shares leave "
+                f"out{f': {reason}' if reason else ''}."
+            )

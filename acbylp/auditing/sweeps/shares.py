@@ -1,0 +1,84 @@
+"""Rows of counts, summed up as the share that each propagator removes at each bound."""
+
+import math
+import statistics
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+BAND = (10, 90)
+"""The percentiles, over the cases, between which the band of a share lies."""
+
+
+class Share(NamedTuple):
+    """The mean percentage removed, over the cases in which something is removable."""
+
+    low: float
+    high: float
+    """The mean lies from ``low`` to ``high``. They differ only if some values are undecided."""
+    band: tuple[float, float]
+
+    def __str__(self) -> str:
+        if self.low == self.high:  # only a complete propagator may show 100.0
+            return f"{self.low if self.low == 100 else min(self.low, 99.9):.1f}"
+        return f"{math.floor(self.low)}-{math.ceil(self.high)}"
+
+
+class Point(NamedTuple):
+    """One propagator at one bound. A case is an instance, or a node of its search."""
+
+    propagator: str
+    level: str
+    cases: int
+    answered: int
+    lp: Share | None
+    integer: Share | None
+    seconds: float | None
+    """The median of a call."""
+    sound: bool | None
+
+
+def summarise(rows: Iterable[Mapping[str, Any]]) -> list[Point]:
+    """Return a point for each propagator and bound, in the order of the rows."""
+    groups: dict[tuple[str, str], list[Mapping[str, Any]]] = {}
+    for row in rows:
+        groups.setdefault((row["propagator"], row["level"]), []).append(row)
+    return [_point(*key, group) for key, group in groups.items()]
+
+
+def all_sound(verdicts: Iterable[bool | None]) -> bool | None:
+    """Return False after one proven fault, and True only if each of some verdicts is."""
+    seen = set(verdicts)
+    return False if False in seen else True if seen == {True} else None
+
+
+def _point(propagator: str, level: str, rows: Sequence[Mapping[str, Any]]) -> Point:
+    done = [row for row in rows if row["removed"] is not None]
+    lp = [
+        (row["removed"], row["removable"], row.get("undecided_removed", 0), row.get("undecided", 0))
+        for row in done
+    ]
+    integer = [(row.get("integer_removed"), row.get("integer_removable"), 0, 0) for row in done]
+    known = all(counts[1] is not None for counts in integer)
+    seconds = statistics.median(row["seconds"] for row in done) if done else None
+    shares = _share(lp), _share(integer) if known else None
+    sound = all_sound(row["sound"] for row in done)
+    return Point(propagator, level, len(rows), len(done), *shares, seconds, sound)
+
+
+def _share(counts: Sequence[tuple[Any, Any, int, int]]) -> Share | None:
+    """Take the undecided values against the propagator, and then in its favour."""
+    ends = [
+        (
+            100 * removed / worst if (worst := removable + undecided - gone) else 100.0,
+            100 * (removed + gone) / best if (best := removable + gone) else 0.0,
+        )
+        for removed, removable, gone, undecided in counts
+        if removable or undecided
+    ]
+    if not ends:
+        return None
+    low, high = np.array(ends).T
+    band = float(np.percentile(low, BAND[0])), float(np.percentile(high, BAND[1]))
+    return Share(float(low.mean()), float(high.mean()), band)
