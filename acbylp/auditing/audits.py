@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self, TypeAlias
 from acbylp.auditing.judge import Judge
 from acbylp.auditing.report import AuditReport
 from acbylp.auditing.runs import Calls, Run
-from acbylp.model.bounds import BoundLike, read_bound
+from acbylp.model.bounds import BoundLike, parse_bound, read_bound
 from acbylp.model.edges import LabelledDomains
 from acbylp.model.names import ProblemLike, PropagatorLike, as_problem, as_propagators
 from acbylp.model.problem import Problem
@@ -15,10 +15,14 @@ from acbylp.model.propagator import Outcome, Propagator
 from acbylp.model.spaces import MaskSpace
 from acbylp.support.arrays import Mask
 from acbylp.support.clock import Clock
+from acbylp.support.errors import InputError
 from acbylp.support.validation import whole_number
+from acbylp.truth.formulation import formulation_fault, is_users
 from acbylp.truth.oracle import Oracle, oracle_for
 
 Seconds: TypeAlias = float | EllipsisType | None
+
+_LP_TEST_SECONDS = 10.0
 
 
 def audit(
@@ -95,11 +99,17 @@ class Audit:
         self._limits, self._propagators = limits, as_propagators(propagators)
         for propagator in self._propagators:
             propagator.require_fit(problem)
+        mask, seed = MaskSpace(problem.edges).root(domains), whole_number(seed, "the seed")
+        fault = None
+        if is_users(problem):
+            fault = formulation_fault(problem, mask, [], limits.budget.part(0.15, _LP_TEST_SECONDS))
+        if fault and any(parse_bound(given).from_optimum for given in (upper_bound, lower_bound)):
+            raise InputError(f"the optimum needs a correct formulation, but {fault.message}")
         seconds = limits.budget.part(0.6, limits.per_level).remaining
         bound = read_bound(problem, upper_bound, lower_bound, seconds)
-        mask = MaskSpace(problem.edges).root(domains)
         self._calls = Calls(self._propagators, problem, mask, bound)
-        self._judge = Judge(oracle_for(problem, mask), bound, whole_number(seed, "the seed"))
+        oracle = Oracle(problem, mask) if fault else oracle_for(problem, mask)
+        self._judge = Judge(oracle, bound, seed, fault)
 
     def report(self, interrupted: bool = False) -> AuditReport:
         """Return what is known now."""
@@ -113,9 +123,10 @@ class Audit:
                 calls.make_apart(self._limits.budget.part(0.3))
             else:
                 calls.make_here()
-            self._raise_if_all_crashed()
-            self._spend()
-            self._raise_if_all_crashed()
+            if self._judge.formulation is None:
+                self._raise_if_all_crashed()
+                self._spend()
+                self._raise_if_all_crashed()
         except KeyboardInterrupt:
             if not apart:
                 raise

@@ -13,13 +13,21 @@ from acbylp.model.propagator import Outcome, Propagator
 from acbylp.support.arrays import Ints, Mask
 from acbylp.support.clock import Clock
 from acbylp.support.errors import InputError
+from acbylp.truth.formulation import FormulationFault
 from acbylp.truth.oracle import Oracle
 
 
 class Judge:
     """Holds the calls made at one bound against an oracle. ``report`` itself solves nothing."""
 
-    def __init__(self, oracle: Oracle, upper_bound: float, seed: int = 0) -> None:
+    def __init__(
+        self,
+        oracle: Oracle,
+        upper_bound: float,
+        seed: int = 0,
+        formulation: FormulationFault | None = None,
+    ) -> None:
+        self.formulation = formulation
         self._oracle, self._problem, self._domains = oracle, oracle.problem, oracle.domains
         self._bound, self._cutoff = upper_bound, oracle.problem.cutoff(upper_bound)
         self._rng = np.random.default_rng(seed)
@@ -88,6 +96,7 @@ class Judge:
             must_stay=self._must_stay(),
             verdicts=[],
             interrupted=interrupted,
+            formulation=self.formulation,
             lp_order=self._lp_order,
             integer_order=self._integer_order,
         )

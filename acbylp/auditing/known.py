@@ -10,6 +10,7 @@ from acbylp.auditing.sampling import Estimate, estimate
 from acbylp.model.problem import Problem
 from acbylp.support.arrays import Floats, Ints, Mask
 from acbylp.support.tables import show
+from acbylp.truth.formulation import FormulationFault
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +35,8 @@ class KnownTruth:
     """The random order in which the LP values still unknown after the verdicts were sought."""
     integer_order: Ints | None = field(default=None, kw_only=True)
     """The same for the integrality gaps."""
+    formulation: FormulationFault | None = field(default=None, kw_only=True)
+    """How the problem's LP contradicts its plain checker. With a fault, nothing is known."""
 
     @property
     def integrality_gaps(self) -> Floats:
@@ -42,7 +45,7 @@ class KnownTruth:
 
     @cached_property
     def mean_integrality_gap(self) -> Estimate | None:
-        if self.problem.ideal:
+        if self.problem.ideal and self.formulation is None:
             return Estimate(0.0, 0.0, 0.0)
         gaps = self.integrality_gaps
         return estimate(gaps, ~np.isnan(gaps), self.domains, self.integer_order, self._spread)
@@ -79,6 +82,9 @@ class KnownTruth:
         return []
 
     def _truth_in_words(self) -> Iterator[str]:
+        if self.formulation is not None:
+            yield f"The formulation is at fault, so nothing is judged: {self.formulation.message}."
+            return
         total, removable = int(self.domains.sum()), int(self.lp_must_go.sum())
         lp_open = int((self.domains & ~self.lp_must_go & ~self.lp_may_stay).sum())
         if self.lp_optimum == np.inf:

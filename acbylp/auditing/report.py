@@ -42,8 +42,8 @@ class AuditReport(KnownTruth, Result):
 
     @property
     def ok(self) -> bool:
-        """False if any propagator is unsound, crashes or breaks a promise."""
-        return all(verdict.ok for verdict in self.verdicts)
+        """False if the formulation is at fault, or any propagator is."""
+        return self.formulation is None and all(verdict.ok for verdict in self.verdicts)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -56,6 +56,7 @@ class AuditReport(KnownTruth, Result):
             "integer_removable": int(self.must_go.sum()),
             "undecided": int((self.domains & ~self.must_go & ~self.must_stay).sum()),
             **with_interval("mean_integrality_gap", self.mean_integrality_gap),
+            "formulation": None if self.formulation is None else self.formulation.to_dict(),
             "warnings": self.warnings,
             "interrupted": self.interrupted,
             "propagators": [verdict.to_dict() for verdict in self.verdicts],

@@ -66,7 +66,7 @@ class Verdict:
 
     def _none_of(self, edges: Mask, wrong: Mask, right: Mask) -> bool | None:
         """Return False on a proven fault, None on a possible one, and True otherwise."""
-        if not self.finished:
+        if not self.finished or self.report.formulation is not None:
             return None
         return False if (edges & wrong).any() else None if (edges & ~right).any() else True
 

@@ -12,6 +12,7 @@ import time
 
 import numpy as np
 import pytest
+from user_problems import Tree
 
 from acbylp import Declined, InputError, Outcome, Propagator, PropagatorError, audit, solve
 from acbylp.auditing.sampling import estimate
@@ -91,6 +92,17 @@ def test_no_budget_at_all_gives_no_verdict():
     assert "not solved in time" in repr(report)
     with pytest.raises(InputError, match="zero or more seconds"):
         audit(Assignment(COSTS), keep, budget=-1)
+
+
+def test_a_users_wrong_lp_is_blamed_and_nothing_is_judged():
+    def always_fails(problem, domains, upper_bound):
+        return None
+
+    report = audit(Tree(4, total=(-1, -1)), always_fails, 1000)
+    assert (report[0].sound, report[0].lp_complete, report[0].arc_consistent) == (None,) * 3
+    assert (report.ok, report.to_dict()["formulation"]["flaw"]) == (False, "cuts-off")
+    assert "cuts off the solution" in repr(report)
+    assert audit(Tree(4), always_fails, 1000)[0].sound is False
 
 
 def test_two_lambdas_have_distinct_names():
