@@ -2,6 +2,8 @@ from .auditing.audits import audit as audit
 from .auditing.filtering import Filtering as Filtering
 from .auditing.filtering import filter_domains as filter_domains
 from .auditing.report import AuditReport as AuditReport
+from .auditing.sweeps.report import SweepReport as SweepReport
+from .auditing.sweeps.running import sweep as sweep
 from .auditing.verdict import Verdict as Verdict
 from .certificates import Certificate as Certificate
 from .certificates import certify as certify

@@ -2,6 +2,7 @@ from .assignment import Assignment as Assignment
 from .binary_program import BinaryProgram as BinaryProgram
 from .cardinality import GlobalCardinality as GlobalCardinality
 from .catalog import generate as generate
+from .circuit import Circuit as Circuit
 from .diagrams.constraint import DiagramConstraint as DiagramConstraint
 from .export import to_pulp as to_pulp
 from .export import write_mps as write_mps
@@ -19,4 +20,5 @@ from .resource_path import ResourcePath as ResourcePath
 from .sequence import Sequence as Sequence
 from .set_cover import SetCover as SetCover
 from .shortest_path import ShortestPath as ShortestPath
+from .spanning_tree import SpanningTree as SpanningTree
 from .tsp import TSP as TSP

@@ -22,4 +22,5 @@ from .mdd import MDD as MDD
 from .multipliers.steps import StepRule as StepRule
 from .path_distances import PathDistances as PathDistances
 from .reduced_cost import ReducedCost as ReducedCost
+from .replacement import ReplacementEdges as ReplacementEdges
 from .sellmann import Sellmann as Sellmann

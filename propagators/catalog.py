@@ -22,13 +22,16 @@ METHODS = {
     ),
     "diagram-paths": Entry(".diagram_paths:DiagramPaths", "both ends of a diagram", _LAYERED),
     "dantzig": Entry(".dantzig:Dantzig", "the LP of one row, by sorting", ("knapsack",)),
+    "replacement-edges": Entry(
+        ".replacement:ReplacementEdges", "one tree, then exchanges", ("spanning-tree",)
+    ),
     "lr0": Entry(".covering:LR0", "Lagrangian relaxation of the covering rows", _COVERS),
     "lr+": Entry(".covering:LRPlus", "the same, with locally altered multipliers", _COVERS),
     "lagrangian": Entry(
         ".lagrangian:Lagrangian", "relaxes the side rows", ("resource-path", "binary-program")
     ),
     **{
-        name: Entry(_CIRCUIT, description, ("tsp",), f"method={name}")
+        name: Entry(_CIRCUIT, description, ("tsp", "circuit"), f"method={name}")
         for name, description in {
             "held-karp": "1-trees and subgradient ascent",
             "simple-relaxed": "plus SIMPLE, relaxed policy",
@@ -63,6 +66,8 @@ _PREFERRED = {
     **dict.fromkeys(_LAYERED, ("diagram-paths", "dantzig")),
     "resource-path": ("lagrangian",),
     "tsp": ("hybrid",),
+    "circuit": ("hybrid",),
+    "spanning-tree": ("replacement-edges",),
     "multi-alldiff": ("decomposition",),
     "max-csp": ("pfc-mrdac", "rma"),
 }

@@ -76,6 +76,8 @@ _SERVICES = {
     "best_propagator": "acbylp.propagators.catalog:best_propagator",
     "applicable_propagators": "acbylp.propagators.catalog:applicable_propagators",
     "solve": "acbylp.search.depth_first:solve",
+    "spread_sweep": "acbylp.experiments.campaigns.sweeps:spread_sweep",
+    "has_workers": "acbylp.experiments.campaigns.sweeps:has_workers",
 }
 
 

@@ -17,6 +17,7 @@ from acbylp.experiments.cli import (
     listing,
     questions,
     studies,
+    sweep,
 )
 from acbylp.experiments.cli.session import guarded
 
@@ -46,6 +47,7 @@ def _own_options(
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "audit": audit.audit,
+    "sweep": sweep.sweep,
     "filter": questions.filter_once,
     "costs": questions.costs,
     "solve": questions.solve,

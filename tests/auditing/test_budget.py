@@ -98,7 +98,7 @@ def test_a_users_wrong_lp_is_blamed_and_nothing_is_judged():
     def always_fails(problem, domains, upper_bound):
         return None
 
-    report = audit(Tree(4, total=(-1, -1)), always_fails, 1000)
+    report = audit(Tree(4, subsets=-1), always_fails, 1000)
     assert (report[0].sound, report[0].lp_complete, report[0].arc_consistent) == (None,) * 3
     assert (report.ok, report.to_dict()["formulation"]["flaw"]) == (False, "cuts-off")
     assert "cuts off the solution" in repr(report)
