@@ -21,7 +21,7 @@ FORMATS = {
     "pmed": Entry(".p_median:read_pmed", "p-median: OR-Library"),
     "gap": Entry(".p_median:read_gap", "p-median: the Gap classes of Kochetov and Ivanenko"),
     "rcsp": Entry(".orlib_rcsp:read_rcsp", "resource-path: OR-Library"),
-    "tsplib": Entry(".tsplib:read_tsplib", "tsp: TSPLIB"),
+    "tsplib": Entry(".tsplib:read_tsplib", "tsp, or circuit if asymmetric: TSPLIB"),
     "wcsp": Entry(".wcsp:read_wcsp", "max-csp: toulbar2"),
     "col": Entry(".colouring:read_colouring", "max-csp: DIMACS colouring (--colours)"),
     "jobshop": Entry(".job_shop:read_job_shop", "max-csp: a job shop (--deadline)"),

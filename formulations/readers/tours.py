@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from acbylp.formulations.circuit import Circuit
 from acbylp.formulations.readers.tsplib_sections import Sections, city_list
 from acbylp.formulations.tsp import TSP
 from acbylp.support.arrays import Label
@@ -11,7 +12,9 @@ from acbylp.support.tables import show
 from acbylp.support.text import Text
 
 
-def read_tour(problem: TSP, path: PathLike, *, encoding: str | None = None) -> list[Label]:
+def read_tour(
+    problem: TSP | Circuit, path: PathLike, *, encoding: str | None = None
+) -> list[Label]:
     """Return the cities of a ``.tour`` file, checked to be a tour of ``problem``.
 
     Of a file that holds several tours, the first is returned.
@@ -38,7 +41,7 @@ def read_tour(problem: TSP, path: PathLike, *, encoding: str | None = None) -> l
     return tour
 
 
-def write_tour(problem: TSP, tour: Iterable[Label], path: PathLike) -> None:
+def write_tour(problem: TSP | Circuit, tour: Iterable[Label], path: PathLike) -> None:
     """Write the cities of a tour, as ``problem.tour`` lists them, to a ``.tour`` file."""
     order, numbers = list(tour), {city: i for i, city in enumerate(problem.cities, 1)}
     header = [

@@ -89,7 +89,7 @@ def map_positions(points: Floats, metric: str) -> Floats:
 def _asymmetric(tail: Label, head: Label, there: float, back: float) -> InputError:
     return InputError(
         f"the instance is asymmetric: {tail!r} to {head!r} costs {show(there)}, and the way back "
-        f"{show(back)}; only the symmetric TSP is supported"
+        f"{show(back)}; use Circuit for an asymmetric TSP"
     )
 
 

@@ -113,7 +113,7 @@ def test_every_public_instance_opens_or_says_what_is_missing(data):
                 refusals[path] = str(error)
     assert opened > 100
     for path, message in refusals.items():
-        expected = {".atsp": "asymmetric", ".col": "--colours", "": "--deadline"}[path.suffix]
+        expected = {".col": "--colours", "": "--deadline"}[path.suffix]
         assert expected in message
 
 
