@@ -4,7 +4,7 @@ import logging
 import math
 import traceback
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -69,6 +69,7 @@ class FunctionPropagator(Propagator[Problem]):
     """A user's ``function(problem, domains, upper_bound)``, which works on labels."""
 
     function: UserFunction
+    _said: set[str] = field(default_factory=set, init=False, repr=False, compare=False)
 
     @property
     def name(self) -> str:
@@ -78,17 +79,14 @@ class FunctionPropagator(Propagator[Problem]):
         return frozenset(getattr(self.function, "promises", ()))
 
     def attach(self, problem: Problem, record: bool) -> Filter:
-        warned = False
-
         def run(domains: Mask, upper_bound: float) -> Outcome:
-            nonlocal warned
             returned = self._call(problem, domains, upper_bound)
             if isinstance(returned, Bounds):
                 bounds = self._read_bounds(problem.edges, domains, returned)
                 return Outcome.from_bounds(problem, domains, upper_bound, bounds)
             kept = None if returned is None else self._read_domains(problem, returned)
-            if not warned and returned and isinstance(next(iter(returned.values())), Mapping):
-                warned = True
+            if not self._said and returned and isinstance(next(iter(returned.values())), Mapping):
+                self._said.add(_DICT_OF_DICTS)
                 logging.getLogger("acbylp").warning(_DICT_OF_DICTS, self.name)
             return Outcome(kept)
 

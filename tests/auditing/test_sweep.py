@@ -182,3 +182,12 @@ def test_the_command_gives_the_same_rows_as_a_campaign_and_resumes(cli, tmp_path
     assert (tmp_path / "curves.pdf").read_bytes().startswith(b"%PDF")
     assert r"\toprule" in (tmp_path / "table.tex").read_text()
     assert "takes an upper bound" in cli("sweep", "costs.csv", "--lb", 1).stderr
+
+
+def test_a_faulty_formulation_judges_nothing():
+    class Overconstrained(Assignment):
+        def satisfies(self, values):
+            return True
+
+    with pytest.raises(InputError, match="the formulation is at fault"):
+        sweep(Overconstrained([[1, 2], [3, 4]]), fails, 9)

@@ -12,7 +12,11 @@ from acbylp.auditing.sweeps.subjects import Subject
 from acbylp.model.bounds import BoundLike, parse_bound
 from acbylp.model.problem import Problem
 from acbylp.support.clock import Clock
+from acbylp.support.errors import InputError
 from acbylp.support.tables import in_full, show
+from acbylp.truth.formulation import formulation_fault, is_users
+
+_LP_TEST_SECONDS = 5.0
 
 
 class Plan(NamedTuple):
@@ -38,10 +42,15 @@ class Measured(NamedTuple):
 class Trial:
     """The work on one instance."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: Subject, budget: float | None) -> None:
         self.name, self.seed, self.problem = subject.name, subject.seed, subject.open()
         self._anchor: Anchor | None = None
-        self._spent = 0.0
+        clock = Clock(budget)
+        if is_users(self.problem):
+            domains, limit = self.problem.edges.mask(), clock.part(0.1, _LP_TEST_SECONDS)
+            if fault := formulation_fault(self.problem, domains, [], limit):
+                raise InputError(f"{self.name}: the formulation is at fault: {fault.message}")
+        self._spent = clock.elapsed
 
     def pilot(self, budget: float | None) -> tuple[Problem, Anchor, float] | None:
         """Find what the default bounds depend on. The time counts against the budget."""
@@ -50,7 +59,7 @@ class Trial:
         found = None
         if math.isfinite(anchor.cost):
             found = self.problem, anchor, find_reach(self.problem, anchor, clock.part(0.1))
-        self._spent = clock.elapsed
+        self._spent += clock.elapsed
         return found
 
     def measure(self, callers: Mapping[str, Caller], plan: Plan) -> Measured:

@@ -144,8 +144,9 @@ class Sweep:
 
     def _ladder(self) -> Ladder:
         places = np.unique(np.linspace(0, len(self._subjects) - 1, _PILOTS).astype(int))
-        self._trials = {self._subjects[i].name: Trial(self._subjects[i]) for i in places}
-        pilots = [trial.pilot(self._plan.budget) for trial in self._trials.values()]
+        budget = self._plan.budget
+        self._trials = {self._subjects[i].name: Trial(self._subjects[i], budget) for i in places}
+        pilots = [trial.pilot(budget) for trial in self._trials.values()]
         return build_ladder([pilot for pilot in pilots if pilot], len(self._subjects) > 1)
 
     def _run_here(self, may_spread: bool) -> None:
@@ -154,7 +155,8 @@ class Sweep:
         callers: dict[str, Caller] = {}
         with ExitStack() as stack:
             for done, subject in enumerate(track(self._subjects, "sweeping"), 1):
-                trial, clock = self._trials.pop(subject.name, None) or Trial(subject), Clock()
+                clock = Clock()
+                trial = self._trials.pop(subject.name, None) or Trial(subject, self._plan.budget)
                 methods = self._methods or _usual(trial.problem)
                 for name in methods.keys() - callers.keys():
                     callers[name] = stack.enter_context(Caller(methods[name]))
