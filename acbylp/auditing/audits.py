@@ -1,9 +1,11 @@
 """The audit: judge propagators against the LP and the integer truth, within a budget of time."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from types import EllipsisType
 from typing import Any, NamedTuple, Self, TypeAlias
 
+from acbylp.auditing.implied import ImpliedBounds, imply_missing_bounds
 from acbylp.auditing.judge import Judge
 from acbylp.auditing.report import AuditReport
 from acbylp.auditing.runs import Calls, Run
@@ -36,6 +38,7 @@ def audit(
     time_limit: Seconds = ...,
     gap_time: Seconds = ...,
     seed: int = 0,
+    implied: bool = False,
 ) -> AuditReport:
     """Run each propagator once, and say whether it is sound and how far it is from complete.
 
@@ -60,10 +63,13 @@ def audit(
         depends on them. None, here or for ``time_limit``, sets no limit.
     seed
         Of the sample that is drawn when there is no time for all the exact values.
+    implied
+        Call each propagator that gives only domains up to 200 more times, at other bounds, to find
+        the bounds that it implies. The gap plots draw them. It takes up to ``gap_time``.
     """
     limits = Limits.of(budget, time_limit, gap_time)
     work = Audit(as_problem(problem), propagators, upper_bound, lower_bound, domains, limits, seed)
-    return work.run(apart=budget is not None)
+    return work.run(apart=budget is not None, implied=implied)
 
 
 class Limits(NamedTuple):
@@ -107,15 +113,19 @@ class Audit:
             raise InputError(f"the optimum needs a correct formulation, but {fault.message}")
         seconds = limits.budget.part(0.6, limits.per_level).remaining
         bound = read_bound(problem, upper_bound, lower_bound, seconds)
-        self._calls = Calls(self._propagators, problem, mask, bound)
+        self._situation, self._implied = (problem, mask, bound), dict[int, ImpliedBounds]()
+        self._calls = Calls(self._propagators, *self._situation)
         oracle = Oracle(problem, mask) if fault else oracle_for(problem, mask)
         self._judge = Judge(oracle, bound, seed, fault)
 
     def report(self, interrupted: bool = False) -> AuditReport:
         """Return what is known now."""
-        return self._judge.report(self._propagators, self._calls.runs, interrupted)
+        report = self._judge.report(self._propagators, self._calls.runs, interrupted)
+        for index, found in list(self._implied.items()):
+            report.verdicts[index] = replace(report.verdicts[index], implied=found)
+        return report
 
-    def run(self, apart: bool) -> AuditReport:
+    def run(self, apart: bool, implied: bool = False) -> AuditReport:
         """Make the calls, in processes of their own if ``apart``, and judge them."""
         calls = self._calls
         try:
@@ -125,7 +135,7 @@ class Audit:
                 calls.make_here()
             if self._judge.formulation is None:
                 self._raise_if_all_crashed()
-                self._spend()
+                self._spend(implied)
                 self._raise_if_all_crashed()
         except KeyboardInterrupt:
             if not apart:
@@ -135,7 +145,7 @@ class Audit:
             calls.stop()
         return self.report()
 
-    def _spend(self) -> None:
+    def _spend(self, implied: bool) -> None:
         """Spend the budget in order of worth: soundness, completeness, and then the gaps."""
         calls, judge, (budget, per_level, gaps) = self._calls, self._judge, self._limits
         levels = _Levels(judge, budget, per_level)
@@ -144,6 +154,9 @@ class Audit:
             calls.wait(budget.part(0.4))
             levels.decide(calls.runs)
         levels.arc_consistency()
+        if implied:
+            given = self._propagators, calls.runs, *self._situation, budget.part(0.4, gaps)
+            self._implied.update(imply_missing_bounds(*given))
         for_gaps = budget.part(0.8 if calls.pending else 1.0, gaps)
         judge.lp_gaps(for_gaps)
         judge.integer_gaps(for_gaps.part(0.25 if gaps is None else 1.0))  # no verdict needs them

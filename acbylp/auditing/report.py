@@ -68,6 +68,7 @@ class AuditReport(KnownTruth, Result):
         notes += [f"Warning: {warning}" for warning in self.warnings]
         for verdict in self.verdicts:
             notes += [*_about(verdict), *verdict.findings()]
+            notes += verdict.implied.findings(verdict.name) if verdict.implied else []
         if self.interrupted:
             notes.append("Interrupted: this is what was known by then.")
         return Table(title, _COLUMNS, list(map(_row, self.verdicts)), notes)
@@ -96,6 +97,9 @@ class AuditReport(KnownTruth, Result):
             names += [f"{verdict.name} {what}" for what in ("removed", "bound", "gap")]
             shown = np.full(len(given), np.nan) if bounds is None else reported(bounds)
             columns += [verdict.gone, shown, verdict.gaps]
+            if verdict.implied is not None:
+                names.append(f"{verdict.name} implied bound")
+                columns.append(reported(verdict.implied.bounds))
         cells = zip(*(column[given].tolist() for column in columns), strict=True)
         pairs = self.problem.edges.pairs(given)
         return Table(

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from acbylp.auditing.implied import ImpliedBounds
 from acbylp.auditing.known import KnownTruth
 from acbylp.auditing.runs import Status
 from acbylp.auditing.sampling import Estimate
@@ -35,6 +36,8 @@ class Verdict:
     """Why it declined, or how it crashed."""
     about: Mapping[str, Any] = field(default_factory=dict)
     """What the propagator says of itself, such as a solver's version."""
+    implied: ImpliedBounds | None = None
+    """For one that gives only domains, the bounds that its removals imply, if they were sought."""
 
     def __repr__(self) -> str:
         return f"Verdict({self.name!r}, sound={self.sound}, lp_complete={self.lp_complete})"
@@ -172,6 +175,7 @@ class Verdict:
             "lp_solves": self.lp_solves,
             "seconds": self.seconds,
             "about": dict(self.about),
+            "implied": self.implied and self.implied.to_dict(),
         }
 
     def findings(self) -> Iterator[str]:

@@ -52,7 +52,7 @@ def audit(
     work = Audit(problem, chosen, **bound.keywords(problem), limits=limits, seed=reading.seed)
     last_words[:] = [lambda: output.emit(work.report(interrupted=True))]
     try:
-        report = work.run(apart=True)
+        report = work.run(apart=True, implied=True)
     finally:
         last_words.clear()
     output.emit(report)
