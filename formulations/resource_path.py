@@ -6,16 +6,18 @@ The LP is that of ``ShortestPath`` with one row per resource, which makes it not
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from numbers import Real
 from typing import Any, Self
 
 import networkx as nx
 import numpy as np
+from scipy import sparse
 
 from acbylp.formulations.shortest_path import ShortestPath
 from acbylp.model.branching import Branching, Node, Splitter, take_then_refuse
 from acbylp.model.program import LinearProgram, ProgramBuilder
-from acbylp.support import tolerances
+from acbylp.model.rows import Rows
 from acbylp.support.arrays import Floats, Label, Mask, frozen
 from acbylp.support.errors import InputError
 from acbylp.support.limits import MAX_MAGNITUDE
@@ -105,9 +107,13 @@ class ResourcePath(ShortestPath):
     def satisfies(self, values: Sequence[Label]) -> bool:
         if not super().satisfies(values):
             return False
-        uses = self.uses[:, self.edges.chosen(values)]
-        total, noise = uses.sum(axis=1), tolerances.ROUNDING * np.abs(uses).sum(axis=1)
-        return bool(((self.lower <= total + noise) & (total - noise <= self.upper)).all())
+        point = np.zeros(len(self.edges))
+        point[self.edges.chosen(values)] = 1.0
+        return self._limits.met_by(point)
+
+    @cached_property
+    def _limits(self) -> Rows:
+        return Rows(sparse.csr_array(self.uses), self.lower, self.upper)
 
     def flow_rows(self) -> ProgramBuilder:
         """Start an LP with the flow rows and the resource rows."""

@@ -24,7 +24,8 @@ class Bracket:
 
     def __init__(self, relaxation: Relaxation, domains: Mask, cutoff: float | None) -> None:
         self.cutoff, self.tolerance = cutoff, relaxation.tolerance
-        self.ceiling = relaxation.program.ceiling + self.tolerance
+        dearest = relaxation.program.ceiling
+        self.ceiling = dearest + tolerances.margin(self.tolerance, dearest)
         self.lower: Floats = np.where(domains, -np.inf, np.inf)
         self.upper: Floats = np.full(len(domains), np.inf)
         self.optimum = -math.inf
@@ -45,7 +46,7 @@ class Bracket:
     def undecided(self, edges: Ints | slice = slice(None)) -> Mask:
         """Say which of these edges still need a solve."""
         lower, upper = self.lower[edges], self.upper[edges]
-        limit = lower + (self.tolerance + self.noise) if self.cutoff is None else self.cutoff
+        limit = lower + self.tolerance if self.cutoff is None else self.cutoff
         return (lower <= self.threshold) & (upper > limit)
 
     def raise_lower(
@@ -58,7 +59,6 @@ class Bracket:
         removed = int(np.count_nonzero((proved > self.threshold) & (before <= self.threshold)))
         self.lower[edges] = np.maximum(before, proved)
         self.optimum = max(self.optimum, min(solve.dual.bound, trusted_up_to))
-        self.noise = max(self.noise, 2 * solve.dual.charge)
         self._removed += removed
         self.count_solve()
         if removed:
@@ -79,5 +79,5 @@ class Bracket:
         """Take in a solve over all edges: its dual bounds them, its point supports some."""
         self.raise_lower(solve)
         if solve.point is not None:
-            whole = solve.point[: len(self.lower)] >= 1 - tolerances.INTEGRALITY
+            whole = solve.point[: len(self.lower)] >= 1
             self.support(np.flatnonzero(whole), solve.objective)

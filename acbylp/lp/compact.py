@@ -1,6 +1,7 @@
 """A program in the form that HiGHS solves best."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +10,7 @@ from acbylp.lp.highs import Highs
 from acbylp.model.program import LinearProgram
 from acbylp.support.arrays import Floats, Mask
 
-_LARGEST_COST = 2.0**26
+_LARGEST_COST, _LARGEST_ENTRY, _LARGEST_SIDE = 2.0**26, 2.0**30, 2.0**30
 
 
 class CompactModel:
@@ -18,7 +19,7 @@ class CompactModel:
     A variable with two values becomes one column, of which its first edge is the complement.
     Every other variable gets a row that sums to one; these rows come first. Each variable's
     least cost is taken off its edges, and costs are scaled by a power of two, so that the
-    solver's absolute tolerances mean the same on every problem.
+    solver's absolute tolerances mean the same on every problem. So are badly scaled rows.
     """
 
     def __init__(self, program: LinearProgram) -> None:
@@ -46,11 +47,18 @@ class CompactModel:
         one_value = program.one_value_rows()[np.flatnonzero(sizes != 2)]
         self.n_variable_rows = one_value.shape[0]
         ones = np.ones(self.n_variable_rows)
+        balanced, self._row_scales = balanced_rows(program)
         self.matrix, self.row_lower, self.row_upper = self.rows(
-            sparse.vstack([one_value, program.matrix], format="csr"),
-            np.concatenate([ones, program.row_lower]),
-            np.concatenate([ones, program.row_upper]),
+            sparse.vstack([one_value, balanced.matrix], format="csr"),
+            np.concatenate([ones, balanced.row_lower]),
+            np.concatenate([ones, balanced.row_upper]),
         )
+
+    def multipliers(self, duals: Floats) -> Floats:
+        """Return the multipliers of the program's rows, given the solver's duals or its ray."""
+        multipliers = duals[self.n_variable_rows :] / self.scale
+        multipliers[: len(self._row_scales)] *= self._row_scales
+        return multipliers
 
     def rows(
         self, matrix: sparse.csr_array, lower: Floats, upper: Floats
@@ -64,7 +72,7 @@ class CompactModel:
     def rows_from(
         self, program: LinearProgram, first: int
     ) -> tuple[sparse.csr_array, Floats, Floats]:
-        """Rewrite the rows that ``program`` has from ``first`` on."""
+        """Rewrite the cuts that ``program`` has from row ``first`` on."""
         return self.rows(
             program.matrix[first:], program.row_lower[first:], program.row_upper[first:]
         )
@@ -87,6 +95,27 @@ class CompactModel:
         kinds = np.arange(self.n_columns) < len(self._own) if integer else None
         row_bounds = self.row_lower, self.row_upper
         return Highs(self.costs, self.bounds(domains), self.matrix, row_bounds, kinds)
+
+
+def balanced_rows(program: LinearProgram) -> tuple[LinearProgram, Floats]:
+    """Return the program with rows that HiGHS can take, and the factor of each row.
+
+    HiGHS drops tiny entries and refuses huge ones. So a badly scaled row is multiplied by the
+    power of two that brings its least entry near one, and a side that is out of reach comes closer.
+    """
+    scales, sides = np.ones(program.n_rows), np.array([program.row_lower, program.row_upper])
+    if not program.has_wild_rows and np.abs(sides[np.isfinite(sides)]).sum() < _LARGEST_SIDE:
+        return program, scales
+    matrix = program.matrix.copy()
+    sizes, filled = np.abs(matrix.data), np.diff(matrix.indptr) > 0
+    least, most = (f.reduceat(sizes, matrix.indptr[:-1][filled]) for f in (np.minimum, np.maximum))
+    scales[filled] = 2.0 ** -np.log2(np.maximum(least, most / _LARGEST_ENTRY)).round()
+    matrix.data *= np.repeat(scales, np.diff(matrix.indptr))
+    far = 2 * program.row_span * scales + 1
+    lower, upper = sides * scales
+    lower = np.where(lower < -far, -np.inf, np.minimum(lower, far))
+    upper = np.where(upper > far, np.inf, np.maximum(upper, -far))
+    return replace(program, matrix=matrix, row_lower=lower, row_upper=upper), scales
 
 
 def _scale(largest: float) -> float:

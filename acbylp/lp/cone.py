@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from acbylp.lp.compact import balanced_rows
 from acbylp.lp.duals import DualBounds, dual_bounds, infeasibility_bounds
 from acbylp.lp.highs import Highs, Status
 from acbylp.model.program import LinearProgram
@@ -21,12 +22,14 @@ def unsupported_edges(program: LinearProgram, domains: Mask) -> DualBounds:
     Each edge earns one for its first unit, so all the supported edges reach a unit, and the dual
     gives each of the others a positive reduced cost. Their bounds come back infinite.
     """
-    highs = _reach_every_edge(program, domains)
-    return infeasibility_bounds(program, _multipliers(program, highs), domains)
+    balanced, scales = balanced_rows(program)
+    ray = _multipliers(balanced, _reach_every_edge(balanced, domains))
+    return infeasibility_bounds(program, ray * scales, domains)
 
 
 def spread_point(program: LinearProgram) -> Floats | None:
     """Return a point that is positive on every edge that any point uses; None if there is none."""
+    program = balanced_rows(program)[0]
     highs = _reach_every_edge(program, np.ones(program.n_edges, dtype=np.bool_))
     if highs.run() is not Status.OPTIMAL:
         return None
@@ -67,14 +70,15 @@ def optimal_dual_maximising(
     Its primal asks for a unit of each edge, and is paid ``optimum`` for each unit of scale. Every
     edge must have a support.
     """
-    matrix, row_bounds = _cone(program)
+    balanced, scales = balanced_rows(program)
+    matrix, row_bounds = _cone(balanced)
     lower, upper = _column_bounds(program, domains)
     lower[edges] = 1.0
     least = np.minimum.reduceat(program.costs[: program.n_edges], program.starts[:-1])
     costs = program.costs - np.pad(least[program.variable_of], (0, len(program.helper_lower)))
     refund = optimum - program.offset - least.sum()
     highs = Highs(np.append(costs, -refund), (lower, upper), matrix, row_bounds)
-    return dual_bounds(program, _multipliers(program, highs), domains, tolerance)
+    return dual_bounds(program, _multipliers(balanced, highs) * scales, domains, tolerance)
 
 
 def _cone(program: LinearProgram) -> tuple[sparse.csc_array, tuple[Floats, Floats]]:
@@ -101,7 +105,7 @@ def _column_bounds(program: LinearProgram, domains: Mask) -> tuple[Floats, Float
 
 def _multipliers(program: LinearProgram, highs: Highs) -> Floats:
     if highs.run() is not Status.OPTIMAL:
-        raise SolverError("HiGHS could not solve the LP over the cone of the formulation")
+        raise SolverError(f"HiGHS could not solve the LP over the cone; {program.scaling()}")
     at_lower, at_upper = (side[: program.n_rows] for side in np.split(highs.solution()[1], 2))
     ranged = np.isfinite(program.row_upper) & (program.row_lower != program.row_upper)
     multipliers: Floats = at_lower * np.isfinite(program.row_lower) + at_upper * ranged

@@ -20,7 +20,7 @@ class DualBounds(NamedTuple):
     edge_bounds: Floats
     """``w`` plus the reduced cost of each edge; infinite outside the domains."""
     charge: float = 0.0
-    """What was taken off these bounds to cover rounding beyond the problem's tolerance."""
+    """What was taken off the objective to cover rounding beyond the problem's tolerance."""
 
 
 class Priced(NamedTuple):
@@ -50,9 +50,13 @@ def dual_bounds(
     """
     multipliers = _clipped(program, multipliers)
     bound, edge_bounds = _relax(program, multipliers, program.costs, domains)
-    charge = _charge(program, multipliers, tolerance)
-    proof, shift = Proof(multipliers, True, program.cuts), program.offset - charge
-    return DualBounds(proof, bound + shift, edge_bounds + shift, charge)
+    charge = 0.0
+    if math.isfinite(bound) and _charge(program, multipliers, tolerance):
+        safe, safe_edges = _relax_downwards(program, multipliers, program.costs, domains)
+        charge = max(0.0, bound - safe - tolerance / 2)
+        edge_bounds = np.minimum(edge_bounds, safe_edges + tolerance / 2)
+    proof = Proof(multipliers, True, program.cuts)
+    return DualBounds(proof, bound - charge + program.offset, edge_bounds + program.offset, charge)
 
 
 def infeasibility_bounds(program: LinearProgram, ray: Floats, domains: Mask) -> DualBounds:
@@ -60,7 +64,7 @@ def infeasibility_bounds(program: LinearProgram, ray: Floats, domains: Mask) -> 
     ray = _clipped(program, ray)
     ray = ray / (np.abs(ray).max(initial=0.0) or 1.0)
     bound, edge_bounds = _relax(program, ray, np.zeros(len(program.costs)), domains)
-    margin = tolerances.INFEASIBILITY + _rounding(program, ray)
+    margin = _rounding(program, ray) + tolerances.ROUNDING * float(np.abs(ray) @ program.row_reach)
     return DualBounds(
         Proof(ray, False, program.cuts),
         math.inf if bound > margin else -math.inf,
@@ -114,4 +118,26 @@ def _relax(
     if np.isinf(least).any():
         return math.inf, np.full(program.n_edges, np.inf)
     bound = constant + float(least.sum())
+    return bound, of_edges + (bound - least)[program.variable_of]
+
+
+def _relax_downwards(
+    program: LinearProgram, multipliers: Floats, costs: Floats, domains: Mask
+) -> tuple[float, Floats]:
+    """Do as ``_relax``, with each term lowered by its own worst error.
+
+    A column that is far from being chosen then costs no precision, however large its entries.
+    """
+    unit, n_edges = tolerances.UNIT_ROUNDOFF, program.n_edges
+    reduced = costs - program.transposed @ multipliers
+    errors = np.abs(costs) + program.entry_sizes @ np.abs(multipliers)
+    errors *= (np.diff(program.transposed.indptr) + 4) * unit
+    of_edges = np.where(domains, (reduced - errors)[:n_edges], np.inf)
+    least = np.minimum.reduceat(of_edges, program.starts[:-1])
+    ends = np.array([program.helper_lower, program.helper_upper])
+    of_helpers = (reduced[n_edges:] * ends - errors[n_edges:] * np.abs(ends)).min(axis=0)
+    side = np.where(multipliers > 0, program.row_lower, program.row_upper)
+    terms = np.concatenate([least, of_helpers, multipliers * np.where(multipliers, side, 0.0)])
+    terms = terms[terms != 0]
+    bound = math.fsum(terms.tolist()) - 4 * unit * float(np.abs(terms).sum())
     return bound, of_edges + (bound - least)[program.variable_of]

@@ -1,30 +1,35 @@
-"""The integer level, by HiGHS MIP. Every solution passes the problem's plain checker."""
+"""The integer level. Every solution passes the problem's plain checker.
+
+That there is no better one is the word of the HiGHS MIP only where the numbers are tame. Elsewhere
+it is proved by branching on recomputed bounds or, when that is too long, by two different runs of
+HiGHS that agree.
+"""
 
 import math
+from contextlib import suppress
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from acbylp.lp.branching import IntegerAnswer as IntegerAnswer
+from acbylp.lp.branching import IntegerSearch, branch
 from acbylp.lp.compact import CompactModel
 from acbylp.lp.highs import Highs, Status
+from acbylp.lp.relaxation import Relaxation, Unconfirmed
 from acbylp.model.problem import Problem
 from acbylp.support import tolerances
 from acbylp.support.arrays import Ints, Mask
 from acbylp.support.clock import Clock
 from acbylp.support.errors import SolverError
 
-_PLAIN_ENTRY, _PLAIN_COST = 100, 1e5
+FIRST_NODES, LAST_NODES = 500, 20_000
+"""Nodes of our own branching: before HiGHS is asked, and after it has failed."""
 
-
-class IntegerAnswer(NamedTuple):
-    """The best solution found, and whether the question was settled in time."""
-
-    chosen: Ints | None
-    """The edge of each variable."""
-    cost: float
-    settled: bool
+_FEW_EDGES, _FEWEST_NODES, _MOST_REJECTED = 40, 30, 20
+_CAREFUL = {"presolve": "off", "mip_feasibility_tolerance": tolerances.MIP_FEASIBILITY}
+_SECOND = {"presolve": "on", "mip_feasibility_tolerance": tolerances.TIGHTEST, "random_seed": 1}
 
 
 class IntegerProgram:
@@ -32,63 +37,111 @@ class IntegerProgram:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._program = problem, problem.program
-        self._model = CompactModel(self._program)
+        self._runs = _runs_for(problem)
+        small = self._runs[0] and len(problem.edges) <= _FEW_EDGES
+        self._nodes = FIRST_NODES if small or len(self._runs) > 1 else 0
 
     @cached_property
-    def _delicate(self) -> bool:
-        """Whether the numbers are of a kind on which HiGHS's faster defaults give wrong answers."""
-        program = self._problem.program
-        large_entries = np.abs(program.matrix.data).max(initial=0) > _PLAIN_ENTRY
-        return bool(large_entries or self._problem.magnitude > _PLAIN_COST or not program.is_whole)
+    def _model(self) -> CompactModel:
+        return CompactModel(self._problem.program)
+
+    @cached_property
+    def _relaxation(self) -> Relaxation:
+        return Relaxation(self._problem.program, self._problem.tolerance)
 
     def minimise(self, domains: Mask, clock: Clock) -> IntegerAnswer:
         """Find a cheapest solution in the domains."""
-        return self._answer(domains, clock, None, math.inf)
+        return self._answer(IntegerSearch(self._problem, domains, None, math.inf), clock)
 
     def find(self, domains: Mask, any_of: Mask, cutoff: float, clock: Clock) -> IntegerAnswer:
         """Find a solution that costs at most ``cutoff`` and uses at least one given edge."""
-        answer = self._answer(domains, clock, any_of, cutoff)
-        if answer.cost <= cutoff:
-            return answer._replace(settled=True)
-        return IntegerAnswer(None, math.inf, answer.settled)
+        return self._answer(IntegerSearch(self._problem, domains, any_of, cutoff), clock)
 
-    def _answer(
-        self, domains: Mask, clock: Clock, any_of: Mask | None, cutoff: float
-    ) -> IntegerAnswer:
-        problem = self._problem
-        if not problem.edges.sizes(domains).all():
-            return IntegerAnswer(None, math.inf, True)
-        highs = self._load(domains, any_of, cutoff)
-        while not clock.expired:
+    def _answer(self, search: IntegerSearch, clock: Clock) -> IntegerAnswer:
+        settled = not self._problem.edges.sizes(search.domains).all()
+        with suppress(Unconfirmed):  # by the plain checker of a model with continuous columns
+            settled = settled or self._settle(search, clock)
+        return IntegerAnswer(search.chosen, search.cost, settled)
+
+    def _settle(self, search: IntegerSearch, clock: Clock) -> bool:
+        if self._nodes:
+            if branch(search, self._relaxation, self._nodes, clock):
+                return True
+            self._nodes = min(self._nodes, max(_FEWEST_NODES, self._nodes // 2))
+        bounds = []
+        for options in self._runs:
+            bounds.append(self._by_highs(search, options, clock))
+            if search.found:
+                return True
+        if all(self._agrees(search, bound) for bound in bounds):
+            return True
+        return not clock.expired and branch(search, self._relaxation, LAST_NODES, clock)
+
+    def _agrees(self, search: IntegerSearch, bound: float) -> bool:
+        """Say whether a run's least cost is that of the best solution, or past the cutoff."""
+        if search.chosen is None:
+            return bound > search.threshold
+        return abs(bound - search.cost) <= self._noise(search.cost)
+
+    def _noise(self, cost: float) -> float:
+        if self._problem.integral:
+            return 0.5
+        spread = tolerances.MIP_FEASIBILITY * abs(cost - self._model.offset)
+        return tolerances.margin(self._problem.tolerance, cost) + spread * (len(self._runs) == 1)
+
+    def _by_highs(self, search: IntegerSearch, options: dict[str, Any], clock: Clock) -> float:
+        """Offer the solutions of HiGHS. Return the least cost that it claims, or minus infinity.
+
+        A solution that is worse than HiGHS says came through its tolerances, and is cut off.
+        """
+        highs, model = self._load(search, options), self._model
+        least, rejected = math.inf, 0
+        while not clock.expired and rejected < _MOST_REJECTED:
             status = highs.run(clock.remaining)
             if status is Status.INFEASIBLE:
-                return IntegerAnswer(None, math.inf, True)
-            if status not in (Status.OPTIMAL, Status.STOPPED):
-                raise SolverError("HiGHS could not solve the MIP")
-            if not highs.has_solution:
+                return least
+            if status not in (Status.OPTIMAL, Status.STOPPED) or not highs.has_solution:
                 break
-            if (chosen := self._solution_or_cuts(highs)) is not None:
-                cost = problem.evaluate(problem.edges.values_at(chosen))
-                if math.isinf(cost):
-                    raise SolverError("the MIP's solution fails the problem's plain checker")
-                return IntegerAnswer(chosen, cost, status is Status.OPTIMAL)
-        return IntegerAnswer(None, math.inf, False)
+            claimed = model.offset + highs.objective / model.scale
+            if (chosen := self._solution_or_cuts(highs)) is None:
+                continue
+            if len(chosen) != len(self._problem.variables):
+                break
+            least = min(least, self._checked(search, chosen))
+            if search.found:
+                break
+            if status is Status.OPTIMAL and least <= claimed + self._noise(claimed):
+                return least
+            rejected += 1
+            self._add_row(highs, chosen, -np.inf, len(chosen) - 1)
+        return -math.inf
 
-    def _load(self, domains: Mask, any_of: Mask | None, cutoff: float) -> Highs:
+    def _checked(self, search: IntegerSearch, chosen: Ints) -> float:
+        if math.isinf(cost := search.offer(chosen)):
+            domains = np.zeros_like(search.domains)
+            domains[chosen] = True
+            self._relaxation.restrict(domains)
+            if math.isfinite(self._relaxation.solve().objective):
+                raise SolverError("the MIP's solution fails the problem's plain checker")
+        return cost
+
+    def _load(self, search: IntegerSearch, options: dict[str, Any]) -> Highs:
         model, program = self._model, self._program
-        highs = model.load(domains, integer=True)
-        if self._delicate:
-            highs.set_options(presolve="off", mip_feasibility_tolerance=tolerances.MIP_FEASIBILITY)
+        highs = model.load(search.domains, integer=True)
+        highs.set_options(**options)
         highs.add_rows(*model.rows_from(program, self._problem.program.n_rows))
-        if any_of is not None:
-            row = np.pad(any_of, (0, len(program.helper_lower))).astype(np.float64)
-            rows = sparse.csr_array(row[np.newaxis])
-            highs.add_rows(*model.rows(rows, np.ones(1), np.full(1, np.inf)))
-        target = (min(cutoff, program.ceiling + 1) - model.offset) * model.scale
-        if any_of is not None:
+        if search.any_of is not None:
+            self._add_row(highs, np.flatnonzero(search.any_of), 1, np.inf)
+            target = (min(search.cutoff, program.ceiling + 1) - model.offset) * model.scale
             # HiGHS prunes near its bound, so that is set clear of the cutoff.
             highs.set_options(objective_target=target, objective_bound=target + _clearance(target))
         return highs
+
+    def _add_row(self, highs: Highs, edges: Ints, least: float, most: float) -> None:
+        """Bound how many of these edges a solution uses."""
+        entries = np.ones(len(edges)), edges, [0, len(edges)]
+        row = sparse.csr_array(entries, shape=(1, len(self._program.costs)))
+        highs.add_rows(*self._model.rows(row, np.full(1, float(least)), np.full(1, float(most))))
 
     def _solution_or_cuts(self, highs: Highs) -> Ints | None:
         program = self._program
@@ -100,6 +153,16 @@ class IntegerProgram:
         self._program = program.with_cuts(keys)
         highs.add_rows(*self._model.rows_from(self._program, program.n_rows))
         return None
+
+
+def _runs_for(problem: Problem) -> list[dict[str, Any]]:
+    """Return the options of each run of HiGHS. Its defaults give wrong answers on most numbers."""
+    program = problem.program
+    finest = np.abs(program.costs).min(where=program.costs != 0, initial=1.0)
+    if program.has_wild_rows or problem.magnitude > tolerances.WILD_COST * finest:
+        return [_CAREFUL, _SECOND]
+    plain = program.has_plain_rows and program.is_whole
+    return [{} if plain and problem.magnitude <= tolerances.PLAIN_COST else _CAREFUL]
 
 
 def _clearance(target: float) -> float:

@@ -1,40 +1,74 @@
 """One warm LP, solved under changing domains and with edges forced in."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
+from acbylp.lp.careful import Exact, Refined, least_violation_ray
 from acbylp.lp.compact import CompactModel
-from acbylp.lp.duals import DualBounds, dual_bounds, infeasibility_bounds
-from acbylp.lp.highs import Highs, Status
-from acbylp.lp.sifting import Answer, SiftedLP, Twins
+from acbylp.lp.duals import infeasibility_bounds
+from acbylp.lp.highs import Status
+from acbylp.lp.sifting import SiftedLP, Twins
+from acbylp.lp.solves import Question
+from acbylp.lp.solves import Solve as Solve
 from acbylp.model.program import LinearProgram
-from acbylp.support import tolerances
 from acbylp.support.arrays import Floats, Ints, Mask
 from acbylp.support.errors import SolverError
+
+EXACT_UP_TO = 150
+"""The entries and columns of a badly scaled LP up to which no floats are tried first."""
 
 _NO_EDGES: Ints = np.empty(0, dtype=np.int64)
 
 
-class Solve(NamedTuple):
-    """The answer to one LP. Its bounds hold for the domains, whatever was forced."""
-
-    dual: DualBounds
-    point: Floats | None
-    """An optimal point, or None if the LP is infeasible."""
-    objective: float
+class Unconfirmed(SolverError):
+    """No method gave an answer that survived re-checking. An audit takes this as "unknown"."""
 
 
 class Relaxation:
-    """The LP of a problem in HiGHS, with every answer re-checked from the multipliers."""
+    """The LP of a problem, with every answer re-checked from its multipliers and its point.
 
-    def __init__(self, program: LinearProgram, tolerance: float) -> None:
+    An answer of HiGHS that is not confirmed is sought again at tighter tolerances, and then in
+    exact arithmetic. One that is still not confirmed comes back with ``settled`` false.
+
+    Parameters
+    ----------
+    exact
+        Begin with exact arithmetic on any small LP, and not only on a badly scaled one.
+    """
+
+    def __init__(self, program: LinearProgram, tolerance: float, exact: bool = False) -> None:
         self.program, self.tolerance = program, tolerance
-        self._model = model = CompactModel(program)
-        self._lp = SiftedLP(model.costs, model.matrix, model.row_lower, model.row_upper)
+        small = program.matrix.nnz + len(program.costs) <= EXACT_UP_TO
+        self._exact_first = small and (exact or program.has_wild_rows)
         self.restrict(np.ones(program.n_edges, dtype=np.bool_))
+
+    @cached_property
+    def _model(self) -> CompactModel:
+        return CompactModel(self.program)
+
+    @cached_property
+    def _lp(self) -> SiftedLP:
+        model = self._model
+        return SiftedLP(model.costs, model.matrix, model.row_lower, model.row_upper)
+
+    @cached_property
+    def _bounds(self) -> tuple[Floats, Floats]:
+        return self._model.bounds(self.domains)
+
+    @cached_property
+    def _refined(self) -> Refined:
+        return Refined(self.program)
+
+    @cached_property
+    def _exact(self) -> Exact:
+        return Exact(self.program)
+
+    def _forget(self, *names: str) -> None:
+        for name in names:
+            vars(self).pop(name, None)
 
     @property
     def unit(self) -> float:
@@ -43,7 +77,9 @@ class Relaxation:
 
     def restrict(self, domains: Mask) -> None:
         """Use these domains from now on. They may be wider than the last."""
-        self.domains, self._bounds = domains.copy(), self._model.bounds(domains)
+        self.domains = domains.copy()
+        self._empty = not np.logical_or.reduceat(domains, self.program.starts[:-1]).all()
+        self._forget("_bounds")
 
     def solve(self, forced: Ints = _NO_EDGES, cap: float = math.inf) -> Solve:
         """Solve with ``x >= 1 / len(forced)`` on each forced edge, which must be in the domains.
@@ -52,73 +88,74 @@ class Relaxation:
         of Claus, Cambazard and Jost. With a finite ``cap``, an edge may fall short of its share at
         that price per unit, which is their constraint ``r <= M`` and keeps the LP feasible.
         """
-        if not np.logical_or.reduceat(self.domains, self.program.starts[:-1]).all():
+        if self._empty:
             nothing = np.zeros(self.program.n_rows)
             return Solve(infeasibility_bounds(self.program, nothing, self.domains), None, math.inf)
+        while True:
+            solve = self._best(Question(self.program, self.tolerance, self.domains, forced, cap))
+            if solve.point is None or not self._add_cuts(solve.point):
+                return solve
+
+    def solve_or_refuse(self, forced: Ints = _NO_EDGES) -> Solve:
+        """Solve, for a caller that cannot answer "unknown"."""
+        if not (solve := self.solve(forced)).settled:
+            raise Unconfirmed(f"no answer to the LP could be confirmed; {self.program.scaling()}")
+        return solve
+
+    def _best(self, question: Question) -> Solve:
+        unsettled = []
+        for solve in self._attempts(question):
+            if solve is not None and solve.settled:
+                return solve
+            unsettled += [] if solve is None else [solve]
+        return min(unsettled, key=lambda solve: solve.gap, default=None) or question.unanswered()
+
+    def _attempts(self, question: Question) -> Iterator[Solve | None]:
+        """Yield the answers of ever more careful methods."""
+        single, uncapped = len(question.forced) <= 1, question._replace(cap=math.inf)
+        if single and self._exact_first:
+            yield self._exact.solve(uncapped)
+        yield (warm := self._by_sifting(question, perturb=not len(question.forced)))
+        if warm is None or not single:
+            self._forget("_lp", "_model")
+            yield (warm := self._by_sifting(question, perturb=True))
+        if warm is None:
+            lower, upper, _ = self._forcing(question)
+            yield question.infeasible(least_violation_ray(CompactModel(self.program), lower, upper))
+        if single:
+            yield self._refined.solve(uncapped)
+            yield self._exact.solve(uncapped)
+
+    def _forcing(self, question: Question) -> tuple[Floats, Floats, Twins]:
+        model, forced, cap = self._model, question.forced, question.cap
         lower, upper = (side.copy() for side in self._bounds)
-        columns, negated = self._model.column[forced], self._model.negated[forced]
+        columns, negated = model.column[forced], model.negated[forced]
         share = 1.0 / max(1, len(forced))
         loose = lower[columns] < upper[columns]  # the others are fixed, and so have their share
         lower[columns[loose & ~negated]], upper[columns[loose & negated]] = share, 1.0 - share
         capped = loose & math.isfinite(cap)
-        price = cap * self._model.scale if math.isfinite(cap) else 0.0
+        price = cap * model.scale if math.isfinite(cap) else 0.0
         twins = Twins(columns[capped], np.where(negated[capped], 1.0, -1.0), share, price)
-        while True:
-            answer = self._lp.solve(lower, upper, twins, perturb=not len(forced))
-            solve = self._checked(answer, forced, strict=True)
-            if solve is None:
-                solve = self._checked(self._afresh(lower, upper, twins), forced, strict=False)
-            if solve is None:
-                raise SolverError("HiGHS could not solve the LP; its rows may be badly scaled")
-            if solve.point is None or not self._add_cuts(solve.point):
-                return solve
+        return lower, upper, twins
 
-    def _checked(self, answer: Answer, forced: Ints, strict: bool) -> Solve | None:
-        """Recompute the bounds, and return None unless they bear the solver's claim out."""
+    def _by_sifting(self, question: Question, perturb: bool) -> Solve | None:
+        answer = self._lp.solve(*self._forcing(question), perturb=perturb)
         if answer.multipliers is None:
             return None
-        model, program = self._model, self.program
-        multipliers = answer.multipliers[model.n_variable_rows :]
-        if answer.values is None:
-            dual = infeasibility_bounds(program, multipliers, self.domains)
-            proved = dual.edge_bounds[forced].max(initial=dual.bound) == math.inf
-            return Solve(dual, None, math.inf) if proved else None
-        dual = dual_bounds(program, multipliers / model.scale, self.domains, self.tolerance)
-        point = model.point(answer.values)
-        objective = model.offset + float((model.costs * answer.values).sum()) / model.scale
-        explained = dual.bound + float(point[forced] @ (dual.edge_bounds[forced] - dual.bound))
-        allowed = self.tolerance + tolerances.OPTIMALITY * abs(objective - model.offset)
-        return None if strict and objective - explained > allowed else Solve(dual, point, objective)
-
-    def _afresh(self, lower: Floats, upper: Floats, twins: Twins) -> Answer:
-        """Solve from scratch."""
-        model, matrix = self._model, self._lp.matrix
-        _, row_lower, row_upper = model.rows_from(self.program, 0)
-        ones = np.ones(model.n_variable_rows)
-        sides = np.append(ones, row_lower), np.append(ones, row_upper)
-        self._lp = SiftedLP(model.costs, matrix, *sides)
-        answer = self._lp.solve(lower, upper, twins)
-        if answer.status is Status.OPTIMAL:
-            return answer
-        # The duals of the least violation of the rows are a ray, even where HiGHS gives none.
-        slacks = 2 * self.program.n_rows
-        slack = sparse.eye_array(matrix.shape[0], self.program.n_rows, k=-len(ones))
-        highs = Highs(
-            np.append(np.zeros(model.n_columns), np.ones(slacks)),
-            (np.append(lower, np.zeros(slacks)), np.append(upper, np.full(slacks, np.inf))),
-            sparse.hstack([matrix, slack, -slack], format="csr"),
-            sides,
-        )
-        ray = highs.solution()[1] if highs.run() is Status.OPTIMAL else None
-        return Answer(Status.INFEASIBLE, None, ray)
+        multipliers = self._model.multipliers(answer.multipliers)
+        if answer.status is Status.OPTIMAL and answer.values is not None:
+            return question.optimal(self._model.point(answer.values), multipliers)
+        return question.infeasible(multipliers)
 
     def _add_cuts(self, point: Floats) -> bool:
-        if self.program.separator is None:
+        if self.program.separator is None or not point.any():
             return False
         known = set(self.program.cuts)
         found = dict.fromkeys(self.program.separator.violated(point, False))
         if not (keys := [key for key in found if key not in known]):
             return False
-        first, self.program = self.program.n_rows, self.program.with_cuts(keys)
-        self._lp.add_rows(*self._model.rows_from(self.program, first))
+        first, program = self.program.n_rows, self.program.with_cuts(keys)
+        self._lp.add_rows(*self._model.rows_from(program, first))
+        self.program = program
+        self._forget("_refined", "_exact")
         return True

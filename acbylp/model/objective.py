@@ -80,7 +80,7 @@ class Objective(Displayable):
 
         It is finite even without a bound, so that an infinite lower bound always exceeds it.
         """
-        return min(upper_bound + self.tolerance, sys.float_info.max)
+        return min(upper_bound + tolerances.margin(self.tolerance, upper_bound), sys.float_info.max)
 
     def minimising_bound(self, upper_bound: float | None, lower_bound: float | None) -> float:
         """Turn the user's bound into an upper bound on the minimising form."""
@@ -105,12 +105,7 @@ class Objective(Displayable):
 
     def check_magnitude(self) -> None:
         """Refuse costs too large to compare exactly."""
-        if not self.magnitude <= MAX_MAGNITUDE:
-            raise InputError(
-                f"a solution may cost {self.magnitude:.3g}, past the limit of {MAX_MAGNITUDE:.3g} "
-                "for exact comparison: scale the costs down, and leave forbidden values out "
-                "instead of giving them a huge cost"
-            )
+        refuse_huge_total(self.magnitude)
 
     def table(self) -> Table:
         rows = [
@@ -128,4 +123,14 @@ class Objective(Displayable):
         sense = "maximise" if self.maximize else "minimise"
         return (
             f"{self.kind} ({sense}): {len(self.variables):,} variables, {len(self.edges):,} values"
+        )
+
+
+def refuse_huge_total(magnitude: float) -> None:
+    """Refuse a problem whose solutions may cost this much, if that is past the limit."""
+    if not magnitude <= MAX_MAGNITUDE:
+        raise InputError(
+            f"a solution may cost {magnitude:.3g}, past the limit of {MAX_MAGNITUDE:.3g} "
+            "for exact comparison: scale the costs down, and leave forbidden values out "
+            "instead of giving them a huge cost"
         )

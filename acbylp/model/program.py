@@ -14,6 +14,8 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from acbylp.model.edges import Edges
+from acbylp.model.rows import decimal_rows
+from acbylp.support import tolerances
 from acbylp.support.arrays import Floats, Ints, Label, Mask
 
 CutKey: TypeAlias = tuple[int, ...]
@@ -79,13 +81,55 @@ class LinearProgram:
         return sparse.csr_array(self.matrix.T)
 
     @cached_property
-    def row_reach(self) -> Floats:
-        """A bound on the terms that each row, times a multiplier of one, adds to a dual bound."""
+    def entry_sizes(self) -> sparse.csr_array:
+        """The absolute values of ``transposed``."""
+        return self.transposed if (self.matrix.data > 0).all() else abs(self.transposed)
+
+    @cached_property
+    def row_span(self) -> Floats:
+        """A bound on the absolute activity of each row."""
         helpers = np.maximum(np.abs(self.helper_lower), np.abs(self.helper_upper))
+        span: Floats = abs(self.matrix) @ np.concatenate([np.ones(self.n_edges), helpers])
+        return span
+
+    @cached_property
+    def row_reach(self) -> Floats:
+        """A bound on the terms that each row, times a multiplier of one, adds to a dual bound.
+
+        A side far past the row's span is met by every point or by none, whatever the rounding.
+        """
         sides = np.abs([self.row_lower, self.row_upper])
-        reach: Floats = abs(self.matrix) @ np.concatenate([np.ones(self.n_edges), helpers])
-        reach += np.where(np.isfinite(sides), sides, 0.0).sum(axis=0)
+        sides = np.where(np.isfinite(sides), np.minimum(sides, 2 * self.row_span), 0.0)
+        reach: Floats = self.row_span + sides.sum(axis=0)
         return reach
+
+    @cached_property
+    def decimal_rows(self) -> Mask:
+        return decimal_rows(self.matrix, self.row_lower, self.row_upper)
+
+    @cached_property
+    def has_plain_rows(self) -> bool:
+        """Whether the rows hold small whole numbers only, as those of a graph do."""
+        bounds = np.append(self.helper_lower, self.helper_upper)
+        small = np.abs(self.matrix.data).max(initial=0) <= tolerances.PLAIN_ENTRY
+        small &= self.row_span.max(initial=0) * tolerances.NOISE < 0.01
+        return bool(small and not self.decimal_rows.any() and (bounds == bounds.round()).all())
+
+    @cached_property
+    def has_wild_rows(self) -> bool:
+        """Whether some entry is so large or so small that a solver's tolerance can hide it."""
+        sizes, most = np.abs(self.matrix.data), tolerances.WILD_ENTRY
+        return bool(sizes.max(initial=1) > most or sizes.min(initial=1) < 1 / most)
+
+    def scaling(self) -> str:
+        """Name the numbers that are most likely to defeat a solver."""
+        if not self.has_wild_rows:
+            sizes = np.abs(self.costs[self.costs != 0]).tolist() or [0.0]
+            return f"the costs run from {min(sizes):g} to {max(sizes):g} in size"
+        entries = self.matrix.tocoo()
+        worst = np.abs(np.log(np.abs(entries.data))).argmax()
+        group, label = self.row_names[entries.row[worst]]
+        return f"{group} {label!r} has an entry of {entries.data[worst]:g}: bring it closer to 1"
 
     @cached_property
     def longest_column(self) -> int:

@@ -18,6 +18,7 @@ from acbylp.model.problem import Problem
 from acbylp.model.propagator import Outcome, Propagator
 from acbylp.model.spaces import MaskSpace, Space
 from acbylp.search.result import SearchResult
+from acbylp.support import tolerances
 from acbylp.support.arrays import Label, Mask
 from acbylp.support.clock import Clock
 from acbylp.support.errors import InputError, PropagatorError
@@ -199,7 +200,8 @@ class _Search:
         if self.allowed and not all(map(operator.contains, self.allowed, values)):
             return
         self.best = cost, list(values)
-        self.upper_bound = cost - (1.0 if problem.integral else 2 * problem.tolerance)
+        margin = tolerances.margin(problem.tolerance, cost)
+        self.upper_bound = cost - (1.0 if problem.integral else 2 * margin)
         if self.on_solution is not None:
             self.on_solution(self.result(finished=False))
 

@@ -1,5 +1,7 @@
 """Every numerical tolerance of the toolkit. Kernels take them as arguments."""
 
+import math
+
 COST = 1e-7
 """Two costs this close are equal. It shrinks with the costs when they are all below one."""
 
@@ -9,8 +11,17 @@ UNIT_ROUNDOFF = 2.0**-53
 ROUNDING = 2.0**-44
 """Relative error allowed for a floating-point sum: 256 units in the last place."""
 
+WRITTEN_DIGITS = 12
+"""A number with more significant digits was computed, and carries a rounding error."""
+
 INTEGRALITY = 1e-6
-"""An LP value this close to 0 or 1 is that integer; a row violated by less is satisfied."""
+"""An LP value this close to 0 or 1 is proposed as that integer. No verdict rests on it."""
+
+NOISE = 1e-9
+"""What the simplex method leaves in a point, when the rows are of small whole numbers."""
+
+TIGHTEST = 1e-10
+"""The least tolerance that HiGHS takes."""
 
 MIP_FEASIBILITY = 1e-9
 """HiGHS's tolerance in a MIP with large or fractional numbers. Its default is above ``COST``."""
@@ -19,7 +30,7 @@ NOTICEABLE = 1e-5
 """A margin between fractional costs that is wider than this is worth a warning."""
 
 OPTIMALITY = 1e-6
-"""Relative duality gap above which a warm solve is distrusted and repeated from scratch."""
+"""Relative error of an optimum that no verdict rests on."""
 
 PRICING = 1e-10
 """A column enters the working set of an LP when it gains more than this, in the solver's scale."""
@@ -27,10 +38,18 @@ PRICING = 1e-10
 FINGERPRINT = 1e-9
 """Two columns whose prices along random unit directions are this close have the same prices."""
 
-INFEASIBILITY = 1e-9
-"""Margin by which multipliers, scaled to at most one, must prove that no solution exists."""
+PLAIN_ENTRY, WILD_ENTRY = 100, 1e4
+"""Whole entries up to the first are safe in HiGHS. Past the second, or its inverse, none are."""
+
+PLAIN_COST, WILD_COST = 1e5, 1e7
+"""The same for the largest total in a MIP; the second is relative to the smallest cost."""
 
 
 def cost_tolerance(magnitude: float) -> float:
     """Return the margin for comparing costs of solutions that are at most ``magnitude``."""
     return COST * (min(1.0, magnitude) or 1.0) + ROUNDING * magnitude
+
+
+def margin(tolerance: float, cost: float) -> float:
+    """Return the margin around one cost. It passes ``tolerance`` only where a penalty is paid."""
+    return max(tolerance, ROUNDING * abs(cost)) if math.isfinite(cost) else tolerance

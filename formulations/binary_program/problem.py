@@ -9,16 +9,18 @@ import numpy as np
 from scipy import sparse
 
 from acbylp.formulations.binary_program import groups as grouping
+from acbylp.formulations.binary_program.completion import Completion
 from acbylp.formulations.binary_program.generator import random_keywords
 from acbylp.formulations.binary_program.helpers import finite_bounds
 from acbylp.formulations.binary_program.model import checked_model, pulp_model
-from acbylp.lp.highs import Highs, Status
 from acbylp.lp.model_files import Model
+from acbylp.model.objective import refuse_huge_total
 from acbylp.model.problem import Problem
 from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.rows import Rows
 from acbylp.support import tolerances
 from acbylp.support.arrays import Floats, Label
-from acbylp.support.errors import InputError, SolverError
+from acbylp.support.errors import InputError
 from acbylp.support.limits import MAX_MAGNITUDE
 
 
@@ -26,8 +28,8 @@ class BinaryProgram(Problem):
     """Minimise ``offset + costs . x`` with ``lower <= matrix x <= upper``.
 
     A group of 0/1 columns that sum to one is a variable, whose values are the columns. Any other
-    0/1 column is a variable with the values 0 and 1. Continuous columns are helpers: they take
-    the best values that the variables leave them.
+    integer column is a variable with the whole numbers of its range. Continuous columns are
+    helpers: they take the best values that the variables leave them.
 
     Parameters
     ----------
@@ -37,7 +39,7 @@ class BinaryProgram(Problem):
         The sides of the rows: one number or a list, in which None is no limit.
     integer, bounds
         Which columns are integer, and ``(lower, upper)`` for the columns, each one number or a
-        list. An integer column must be within 0 and 1.
+        list. An integer column needs a small range, stated here or implied by the rows.
     rows, columns
         Labels. By default the rows are R1, R2, ... and the columns count from 1.
     groups
@@ -85,7 +87,8 @@ class BinaryProgram(Problem):
         edges, self._column_of = grouping.edges_of(model, self._groups)
         self._helpers = np.flatnonzero(~model.integer)
         self._helper_bounds = self._finite_bounds()
-        edge_costs = np.where(self._column_of == grouping.ZERO, 0.0, model.costs[self._column_of])
+        self._levels = grouping.levels_of(model, edges, self._column_of)
+        edge_costs = model.costs[self._column_of] * self._levels
         super().__init__(edges, edge_costs, maximize=maximize, offset=model.offset)
 
     def _finite_bounds(self) -> Floats:
@@ -136,58 +139,70 @@ class BinaryProgram(Problem):
             return super().magnitude + float(np.abs(self._model.costs[self._helpers]) @ reach)
 
     @cached_property
+    def tolerance(self) -> float:
+        return tolerances.cost_tolerance(self._magnitude_without_penalties)
+
+    @cached_property
+    def _magnitude_without_penalties(self) -> float:
+        """Count a continuous column at its cheaper end, and one unit beyond.
+
+        The rest is a penalty. Its rounding touches only the totals that pay it, which ``cutoff``
+        gives a margin of their own.
+        """
+        costs, (lower, upper) = self.sign * self._model.costs[self._helpers], self._helper_bounds
+        reach = np.abs(np.where(costs > 0, lower, upper)) + np.minimum(upper - lower, 1.0)
+        with np.errstate(over="ignore"):
+            return super().magnitude + float(np.abs(costs) @ reach)
+
+    def check_magnitude(self) -> None:
+        refuse_huge_total(self._magnitude_without_penalties)
+
+    @cached_property
     def integral(self) -> bool:
         return super().integral and not self._model.costs[self._helpers].any()
 
     def satisfies(self, values: Sequence[Label]) -> bool:
-        return self._point(values) is not None
+        return self._solution(values) is not None
 
     def total_cost(self, values: Sequence[Label]) -> float:
         return self.evaluate(values)
 
     def evaluate(self, values: Sequence[Label]) -> float:
-        if (point := self._point(values)) is None:
-            return math.inf
-        return self.offset + self.sign * math.fsum((self._model.costs * point).tolist())
+        return math.inf if (solution := self._solution(values)) is None else solution[1]
 
     def column_values(self, solution: Mapping[Any, Label]) -> dict[Label, float]:
         """Return the value of each column of the model, given one for each variable."""
         if missing := [variable for variable in self.variables if variable not in solution]:
             raise InputError(f"the solution has no value for variable {missing[0]!r}")
-        if (point := self._point([solution[variable] for variable in self.variables])) is None:
+        if (found := self._solution([solution[variable] for variable in self.variables])) is None:
             raise InputError("these values are not a solution")
-        return dict(zip(self._model.columns, (point + 0.0).tolist(), strict=True))
+        return dict(zip(self._model.columns, (found[0] + 0.0).tolist(), strict=True))
 
-    def _point(self, values: Sequence[Label]) -> Floats | None:
-        """Return all the columns, the helpers at their best in the user's own bounds; or None."""
-        model, helpers = self._model, self._helpers
-        ones, point = self._column_of[self.edges.chosen(values)], np.zeros(len(model.costs))
-        point[ones[ones != grouping.ZERO]] = 1.0
-        sizes, helped = self._row_facts
-        total, noise = model.matrix @ point, tolerances.ROUNDING * (sizes @ point)
-        met = (model.row_lower <= total + noise) & (total - noise <= model.row_upper)
-        if not (met | helped).all() or (point < model.column_lower)[model.integer].any():
+    def _solution(self, values: Sequence[Label]) -> tuple[Floats, float] | None:
+        """Return all the columns, the continuous ones at their best, and the cost; or None."""
+        model = self._model
+        chosen, point = self.edges.chosen(values), np.zeros(len(model.costs))
+        np.add.at(point, self._column_of[chosen], self._levels[chosen])
+        if (point < model.column_lower)[model.integer].any() or not self._whole_rows.met_by(point):
             return None
-        if len(helpers):
-            costs = self.sign * model.costs[helpers]
-            highs = Highs(
-                costs / (np.abs(costs).max() or 1.0),
-                (model.column_lower[helpers], model.column_upper[helpers]),
-                model.matrix[np.flatnonzero(helped)][:, helpers],
-                ((model.row_lower - total)[helped], (model.row_upper - total)[helped]),
-            )
-            if (status := highs.run()) is Status.INFEASIBLE:
-                return None
-            if status is not Status.OPTIMAL:
-                raise SolverError("HiGHS could not find values for the continuous columns")
-            point[helpers] = highs.primal()
-        return point
+        cost = self.offset + math.fsum(self.costs[chosen].tolist())
+        if not len(self._helpers):
+            return point, cost
+        if (best := self._completion.solve(chosen)).point is None:
+            return None
+        point[self._helpers] = best.point[len(self.edges) :]
+        return point, best.objective if model.costs[self._helpers].any() else cost
 
     @cached_property
-    def _row_facts(self) -> tuple[sparse.csr_array, Any]:
-        """The size of each entry, and which rows hold a continuous column."""
-        sizes = abs(self._model.matrix)
-        return sizes, sizes @ ~self._model.integer > 0
+    def _whole_rows(self) -> Rows:
+        """The rows without a continuous column."""
+        model = self._model
+        rows = np.flatnonzero(abs(model.matrix) @ ~model.integer == 0)
+        return Rows(model.matrix[rows], model.row_lower[rows], model.row_upper[rows])
+
+    @cached_property
+    def _completion(self) -> Completion:
+        return Completion(self.program, self.tolerance)
 
     def formulate(self) -> LinearProgram:
         """The model's rows, without those that became variables."""
@@ -198,15 +213,16 @@ class BinaryProgram(Problem):
         implicit = {tuple(sorted(members.values())) for members in self._groups.values()}
         rows = [i for i in range(len(model.rows)) if self._sums.get(i) not in implicit]
         entries = model.matrix[np.array(rows, dtype=np.int64)][:, columns].tocoo()
+        levels = np.append(self._levels[edges], np.ones(len(helpers)))
         builder.add_rows(
             "row",
             [model.rows[i] for i in rows],
-            [(entries.row, place[entries.col], entries.data)],
+            [(entries.row, place[entries.col], entries.data * levels[entries.col])],
             lower=model.row_lower[rows],
             upper=model.row_upper[rows],
         )
         rivalled = np.diff(self.edges.starts)[self.edges.variable_of[edges]] > 1
-        fixed = edges[rivalled & (model.column_lower[self._column_of[edges]] > 0)]
+        fixed = edges[rivalled & (model.binary & (model.column_lower > 0))[self._column_of[edges]]]
         labels = [model.columns[j] for j in self._column_of[fixed]]
         builder.add_rows("fixed", labels, [(np.arange(len(fixed)), fixed, 1)], lower=1)
         return builder.build()
