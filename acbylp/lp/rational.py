@@ -49,8 +49,8 @@ class RationalLP:
         self, costs: Floats, matrix: sparse.csr_array, row_lower: Floats, row_upper: Floats
     ) -> None:
         self._n = n = len(costs)
-        columns, entries, starts = (a.tolist() for a in (matrix.indices, matrix.data, matrix.indptr))
-        spans = [slice(*ends) for ends in itertools.pairwise(starts)]
+        columns, entries = matrix.indices.tolist(), matrix.data.tolist()
+        spans = [slice(*ends) for ends in itertools.pairwise(matrix.indptr.tolist())]
         self._given = [_whole_row(columns[span], entries[span]) for span in spans]
         sides = list(zip(row_lower.tolist(), row_upper.tolist(), strict=True))
         self._computed = [any_computed([*entries[s], *sides[i]]) for i, s in enumerate(spans)]
@@ -166,8 +166,9 @@ class RationalLP:
 
     def _size(self, column: int) -> Fraction:
         """Return the size of a column's value, once within its bounds; zero at an endless one."""
-        size = abs(min(max(self._at(column), self._low[column]), self._high[column]))
-        return Fraction(size if size * size < ENDLESS * self._scale**2 else 0)
+        low, high = Fraction(self._low[column]), Fraction(self._high[column])
+        size = abs(min(max(self._at(column), low), high))
+        return size if size * size < ENDLESS * self._scale**2 else Fraction(0)
 
     def _at(self, j: int, scale: int = 1) -> Fraction:
         if j in self._rows:

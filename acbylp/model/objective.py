@@ -52,6 +52,9 @@ class Objective(Displayable):
     @cached_property
     def magnitude(self) -> float:
         """A bound on the absolute cost of any solution."""
+        return self._magnitude_of_edges()
+
+    def _magnitude_of_edges(self) -> float:
         largest = np.maximum.reduceat(np.abs(self.costs), self.edges.starts[:-1])
         with np.errstate(over="ignore"):
             return abs(self.offset) + float(largest.sum())

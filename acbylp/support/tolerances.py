@@ -38,6 +38,9 @@ PRICING = 1e-10
 FINGERPRINT = 1e-9
 """Two columns whose prices along random unit directions are this close have the same prices."""
 
+INFEASIBILITY = 1e-9
+"""Margin by which a propagator's multipliers, scaled to at most one, prove a failure."""
+
 PLAIN_ENTRY, WILD_ENTRY = 100, 1e4
 """Whole entries up to the first are safe in HiGHS. Past the second, or its inverse, none are."""
 

@@ -132,11 +132,18 @@ class BinaryProgram(Problem):
     def ideal(self) -> bool:
         return self._ideal
 
+    declared_ideal = ideal
+    """The claim is the user's, so ``audit`` and ``check`` look for a fractional vertex."""
+
     @cached_property
     def magnitude(self) -> float:
         reach = np.abs(self._helper_bounds).max(axis=0)
+        return self._magnitude_within(reach)
+
+    def _magnitude_within(self, reach: Floats) -> float:
         with np.errstate(over="ignore"):
-            return super().magnitude + float(np.abs(self._model.costs[self._helpers]) @ reach)
+            helpers = float(np.abs(self._model.costs[self._helpers]) @ reach)
+        return self._magnitude_of_edges() + helpers
 
     @cached_property
     def tolerance(self) -> float:
@@ -151,8 +158,7 @@ class BinaryProgram(Problem):
         """
         costs, (lower, upper) = self.sign * self._model.costs[self._helpers], self._helper_bounds
         reach = np.abs(np.where(costs > 0, lower, upper)) + np.minimum(upper - lower, 1.0)
-        with np.errstate(over="ignore"):
-            return super().magnitude + float(np.abs(costs) @ reach)
+        return self._magnitude_within(reach)
 
     def check_magnitude(self) -> None:
         refuse_huge_total(self._magnitude_without_penalties)
