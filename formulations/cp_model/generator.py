@@ -1,0 +1,44 @@
+"""Small awkward models."""
+
+from typing import Any
+
+import numpy as np
+
+from acbylp.formulations.cp_model.expressions import Expression, evaluate
+from acbylp.formulations.random_costs import random_costs
+
+
+def random_keywords(rng: np.random.Generator, size: int) -> dict[str, Any]:
+    """Draw the arguments of a ``ConstraintModel``, most of whose constraints one point meets."""
+    domains = {
+        f"x{i + 1}": sorted(rng.choice(4, rng.integers(1, 4), replace=False).tolist())
+        for i in range(size)
+    }
+    point = {name: int(rng.choice(values)) for name, values in domains.items()}
+    constraints = []
+    for _ in range(int(rng.integers(1, size + 1))):
+        drawn = _constraint(rng, list(domains))
+        constraints.append(
+            drawn if evaluate(drawn, point) or rng.random() < 0.05 else ("not", drawn)
+        )
+    pairs = tuple(("==", name, value) for name, values in domains.items() for value in values)
+    objective = "sum", tuple(random_costs(rng, len(pairs)).tolist()), pairs
+    goal = {"objective": objective, "maximize": bool(rng.random() < 0.2)}
+    return {"domains": domains, "constraints": constraints, **goal}
+
+
+def _constraint(rng: np.random.Generator, names: list[str]) -> Expression:
+    scope = tuple(rng.permutation(names)[: rng.integers(2, 5)].tolist())
+    first, last, level = scope[0], scope[-1], int(rng.integers(4))
+    weights = tuple(rng.integers(-2, 4, len(scope)).tolist())
+    options = [
+        ("alldifferent", scope, ()),
+        ("table", scope, tuple(map(tuple, rng.integers(4, size=(8, len(scope))).tolist()))),
+        ("<", first, last),
+        ("<=", ("sum", weights, scope), level),
+        ("==", ("among", scope, (0, 1)), level // 2),
+        ("==", ("element", scope[1:] * 4, (4 * len(scope) - 4,), (first,)), level),
+        ("or", (("==", first, level), ("!=", first, last))),
+        ("<=", ("max", scope), level),
+    ]
+    return options[rng.integers(len(options))] if len(scope) > 1 else ("!=", first, level)
