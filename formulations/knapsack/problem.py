@@ -141,6 +141,8 @@ class Knapsack(Problem):
 
     def formulate(self) -> LinearProgram:
         if self.ideal:
+            arcs = len(self.network.reads)
+            require_at_most(arcs, 2 * MAX_FLOW_ARCS, "arcs in the ideal LP (use ideal=False)")
             return self.network.program(self.costs)
         rows, edges = np.arange(len(self.resources))[:, np.newaxis], self.edges
         term = rows, np.arange(len(edges)), self.weights[:, edges.variable_of] * edges.value_of

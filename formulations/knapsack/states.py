@@ -1,6 +1,7 @@
 """The dynamic program of a knapsack as a decision diagram (Trick, 2003)."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,13 +23,27 @@ def knapsack_diagram(edges: Edges, weights: Ints, capacities: Ints) -> Diagram:
     states, tables, n_arcs = capacities[np.newaxis], [], 0
     for item, size in enumerate(sizes.tolist()):
         n_arcs += len(states) * size
-        require_room(edges, item, len(states), n_arcs * len(capacities))
+        require_room(edges, item, len(states), max(n_arcs, states.size * size))
         room = states[:, np.newaxis] - np.outer(np.arange(size), weights[:, item])
         states = np.minimum(room, later[item]).reshape(-1, len(capacities))
         heads = -(states < 0).any(axis=1).astype(np.int64)
         states = states[: number_rows(states, heads)]
         tables.append(heads.astype(np.int32).reshape(-1, size))
     return Diagram.from_tables(edges, np.arange(len(sizes)), tables)
+
+
+def row_diagram(edges: Edges, weights: Ints, capacity: int, width: int) -> Diagram:
+    """Return the diagram of one row, with at most ``width`` nodes in a layer.
+
+    If the exact one might be wider, the weights are counted in a larger unit and rounded down,
+    which loses no solution.
+    """
+    copies = np.diff(edges.starts) - 1
+    capacity = min(capacity, int(weights @ copies))
+    few_assignments = np.log(copies + 1).sum() < math.log(width)
+    unit = 1 if few_assignments else capacity // width + 1
+    diagram = knapsack_diagram(edges, weights[np.newaxis] // unit, np.array([capacity // unit]))
+    return replace(diagram, exact=not (weights % unit).any())
 
 
 def most_arcs(weights: Ints, copies: Ints, capacity: int) -> int:

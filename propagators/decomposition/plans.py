@@ -1,4 +1,4 @@
-"""The decompositions that the two applications of the paper get by default."""
+"""The decompositions that the two applications of the paper, and the knapsack, get by default."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -8,8 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from acbylp.formulations.diagrams import Diagram, alldifferent, packed_rows
-from acbylp.formulations.diagrams.diagram import MAX_ARCS
+from acbylp.formulations.diagrams.diagram import MAX_ARCS, affordable_width
 from acbylp.formulations.diagrams.packing import packing_objection
+from acbylp.formulations.knapsack import Knapsack
+from acbylp.formulations.knapsack.states import row_diagram
 from acbylp.formulations.multi_alldiff import MultiAllDifferent
 from acbylp.formulations.set_cover import SetCover
 from acbylp.model.problem import Problem
@@ -21,6 +23,7 @@ from acbylp.support.errors import InputError
 from acbylp.support.validation import whole_number
 
 _COVER_WIDTH = 100
+_KNAPSACK_WIDTH = 2000
 _FEW_VALUES = 14
 
 
@@ -43,9 +46,12 @@ def default_objection(problem: Problem, setting: str) -> str | None:
     """Say why a problem has no default decomposition, if so."""
     if isinstance(problem, SetCover):
         return packing_objection(problem)
-    if isinstance(problem, MultiAllDifferent):
+    if isinstance(problem, Knapsack) and len(problem.resources) * len(problem.edges) > MAX_ARCS:
+        return f"even at width 1, its diagrams would pass the limit of {MAX_ARCS:,} arcs"
+    if isinstance(problem, MultiAllDifferent | Knapsack):
         return None
-    return f"it knows the constraints of multi-alldiff and set-cover only; give it your {setting}"
+    kinds = "multi-alldiff, set-cover and knapsack"
+    return f"it knows the constraints of {kinds} only; give it your {setting}"
 
 
 def default_plan(problem: Problem, width: int | None) -> Plan:
@@ -53,6 +59,8 @@ def default_plan(problem: Problem, width: int | None) -> Plan:
     if isinstance(problem, SetCover):
         packed = packed_rows(problem, width or _COVER_WIDTH)
         return Plan(list(packed.values()), partial(_from_lp, problem, packed))
+    if isinstance(problem, Knapsack):
+        return _one_per_row(problem, width or _KNAPSACK_WIDTH)
     assert isinstance(problem, MultiAllDifferent)
     diagrams = problem.diagrams if width is None else problem.diagrams_of_width(width)
     singles = [
@@ -80,16 +88,37 @@ def _from_lp(
     A diagram charges a column the duals of its own rows that the column covers, so each of its
     paths costs at least the sum of those duals. The reduced cost is shared evenly.
     """
-    from acbylp.lp.relaxation import Relaxation
-
-    if not packed or problem.obvious_conflict():
+    if not packed or (duals := _lp_duals(problem, domains)) is None:
         return np.zeros(len(dual))
-    relaxation = Relaxation(problem.program, problem.tolerance)
-    relaxation.restrict(domains)
-    if (solve := relaxation.solve()).point is None:  # a bare row, which its diagram will find
-        return np.zeros(len(dual))
-    duals, starts = solve.dual.proof.multipliers, [0, *(rows.stop for rows in packed)]
+    starts = [0, *(rows.stop for rows in packed)]
     prices = sparse.csr_array((duals, np.arange(len(duals)), starts)) @ problem.matrix
     owner = np.repeat(np.arange(len(packed)), np.diff(dual.starts))
     columns, taken = np.divmod(dual.edge_of, 2)
     return dual.balanced(taken * np.asarray(prices[owner, columns]).ravel() - dual.shares)
+
+
+def _one_per_row(problem: Knapsack, width: int) -> Plan:
+    """Give each capacity a diagram, which starts by charging the LP's price for its weights."""
+    width = affordable_width(width, len(problem.resources) * len(problem.edges))
+    rows = zip(problem.weights, problem.capacities.tolist(), strict=True)
+    diagrams = [row_diagram(problem.edges, *row, width) for row in rows]
+
+    def from_lp(dual: LagrangianDual, domains: Mask) -> Floats:
+        if (duals := _lp_duals(problem, domains)) is None:
+            return np.zeros(len(dual))
+        prices = duals[:, np.newaxis] * problem.program.matrix.toarray()
+        return dual.balanced(prices.ravel() - dual.shares)
+
+    return Plan(diagrams, None if problem.ideal else from_lp)
+
+
+def _lp_duals(problem: Problem, domains: Mask) -> Floats | None:
+    """Return optimal duals of the problem's LP, or None if it is infeasible."""
+    from acbylp.lp.relaxation import Relaxation
+
+    if problem.obvious_conflict():
+        return None
+    relaxation = Relaxation(problem.program, problem.tolerance)
+    relaxation.restrict(domains)
+    solve = relaxation.solve()
+    return None if solve.point is None else solve.dual.proof.multipliers

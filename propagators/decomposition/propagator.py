@@ -32,7 +32,8 @@ class Decomposition(Propagator[Problem]):
     ----------
     subproblems
         Diagrams, ``AssignmentSubproblem`` objects or any ``Subproblem``: a list, or a function
-        that builds one from the problem. By default, the diagrams of the paper's two applications.
+        that builds one from the problem. By default, the diagrams of the paper's two applications,
+        or one for each row of a knapsack.
     method
         ``"deflected"``, ``"subgradient"``, or the paper's ``"cutting-planes"``.
     iterations
@@ -44,7 +45,7 @@ class Decomposition(Propagator[Problem]):
         ``"shared"`` among the subproblems (section 6), or all in the ``"first"`` (section 4).
         It only sets where the multipliers start.
     lp_start
-        Start the default diagrams of a set cover from the duals of its covering LP instead.
+        Start the default diagrams of a set cover or a knapsack from the duals of its LP instead.
     filter_every
         Besides the best multipliers, filter with one iterate in this many. Zero stands for none.
     alone
