@@ -12,7 +12,7 @@ from acbylp import formulations as kinds
 from acbylp.model.problem import Problem
 from acbylp.propagators.solvers import automata
 from acbylp.propagators.solvers.statement import Statement
-from acbylp.propagators.solvers.vocabulary import Row
+from acbylp.propagators.solvers.vocabulary import Ends, Row
 from acbylp.propagators.solvers.vocabulary import Vocabulary as Says
 from acbylp.support.arrays import Floats
 from acbylp.support.clock import check_time
@@ -114,9 +114,20 @@ def _resource_path(problem: kinds.ResourcePath, s: Statement) -> None:
     _rows(s, sparse.csr_array(problem.uses), problem.lower, problem.upper)
 
 
+def _circuit(problem: kinds.Circuit, s: Statement) -> None:
+    s.post(Says.circuit, s.xs)
+
+
+def _spanning_tree(problem: kinds.SpanningTree, s: Statement) -> None:
+    s.post(Says.spanning_tree, s.xs, _ends(problem), len(problem.vertices))
+
+
+def _ends(problem: kinds.TSP | kinds.SpanningTree) -> Ends:
+    return list(zip(problem.tails.tolist(), problem.heads.tolist(), strict=True))
+
+
 def _tsp(problem: kinds.TSP, s: Statement) -> None:
-    ends = list(zip(problem.tails.tolist(), problem.heads.tolist(), strict=True))
-    s.post(Says.tour, s.xs, ends, len(problem.cities))
+    s.post(Says.tour, s.xs, _ends(problem), len(problem.cities))
     for x in itertools.compress(s.xs, problem.fixed):
         s.post(Says.weighted_sum, {x: {1: 1}}, 1, 1)
 
@@ -169,6 +180,8 @@ _MODELS: dict[type[Problem], Callable[[Any, Statement], None]] = {
     kinds.PMedian: _p_median,
     kinds.ShortestPath: _path,
     kinds.ResourcePath: _resource_path,
+    kinds.Circuit: _circuit,
+    kinds.SpanningTree: _spanning_tree,
     kinds.TSP: _tsp,
     kinds.MaxCSP: _max_csp,
 }

@@ -193,7 +193,8 @@ class SolverPropagator(Propagator[Problem]):
         try:
             reply = json.loads(process.exchange(request + "\n"))
         except PropagatorError as error:
-            raise PropagatorError(f"{self.version}: {error}") from None
+            cause = str(error).partition("; it must write")[0]  # advice for a user's own program
+            raise PropagatorError(f"{self.version}: {cause}") from None
         if "error" in reply:
             raise PropagatorError(f"{self.version} raised {reply['error']}")
         return reply["answer"]

@@ -1,0 +1,57 @@
+"""The scoreboard's instances of the kinds that have no generator. Costs are from 1 to 100."""
+
+import numpy as np
+
+from acbylp import formulations as kinds
+
+Generator = np.random.Generator
+
+
+def gcc(rng: Generator, size: int) -> kinds.GlobalCardinality:
+    """Each of six values is taken a sixth of the time, give or take one."""
+    counts = dict.fromkeys(range(1, 7), (size // 6 - 1, size // 6 + 1))
+    return kinds.GlobalCardinality(rng.integers(1, 101, (size, 6)), counts)
+
+
+def sequence(rng: Generator, size: int) -> kinds.Sequence:
+    """Two or three of any five consecutive 0/1 variables are 1."""
+    return kinds.Sequence(rng.integers(1, 101, size), 5, 2, 3)
+
+
+def nvalue(rng: Generator, size: int) -> kinds.AtMostNValue:
+    """Each variable has four values out of ``size``."""
+    return kinds.AtMostNValue([np.sort(rng.choice(size, 4, replace=False)) for _ in range(size)])
+
+
+def set_cover(rng: Generator, size: int) -> kinds.SetCover:
+    """There are half as many rows as columns, and five columns cover each."""
+    rows = [1 + rng.choice(size, 5, replace=False) for _ in range(size // 2)]
+    return kinds.SetCover(rng.integers(1, 101, size), rows)
+
+
+def p_median(rng: Generator, size: int) -> kinds.PMedian:
+    """Three of ``size`` facilities serve as many clients."""
+    return kinds.PMedian(rng.integers(1, 101, (size, size)), 3)
+
+
+def shortest_path(rng: Generator, size: int) -> kinds.ShortestPath:
+    """Each vertex has arcs to the next four."""
+    return kinds.ShortestPath([arc[:3] for arc in _arcs(rng, size)], 1, size)
+
+
+def resource_path(rng: Generator, size: int) -> kinds.ResourcePath:
+    """The same, and each arc uses from 1 to 100 of a resource, of which there is ``10 * size``."""
+    return kinds.ResourcePath(_arcs(rng, size), 1, size, 10 * size)
+
+
+def _arcs(rng: Generator, size: int) -> list[tuple[int, int, int, int]]:
+    ends = [(i, j) for i in range(1, size) for j in range(i + 1, min(size, i + 4) + 1)]
+    return [(i, j, int(rng.integers(1, 101)), int(rng.integers(1, 101))) for i, j in ends]
+
+
+def binary_program(rng: Generator, size: int) -> kinds.BinaryProgram:
+    """Generalised assignment: ``size`` jobs of 5 to 25 hours, on four machines."""
+    once = np.tile(np.eye(size), 4)
+    hours = np.kron(np.eye(4), np.ones(size)) * rng.integers(5, 26, 4 * size)
+    sides = [1] * size + [0] * 4, [1] * size + [3 * size] * 4
+    return kinds.BinaryProgram(rng.integers(1, 101, 4 * size), np.vstack([once, hours]), *sides)

@@ -1,0 +1,149 @@
+"""The scoreboard: how much of what the LP rules out each solver removes, on each kind."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from acbylp.auditing.sweeps.running import sweep
+from acbylp.auditing.sweeps.shares import Point, summarise
+from acbylp.experiments.campaigns.tasks import Row, Task
+from acbylp.experiments.studies import solver_instances
+from acbylp.experiments.studies.study import Findings, PublicData, Study
+from acbylp.formulations import generate
+from acbylp.model.problem import Problem
+from acbylp.propagators.catalog import best_propagator
+from acbylp.propagators.solvers.propagator import BACK_ENDS, SolverPropagator
+from acbylp.support.clock import Clock
+from acbylp.support.errors import InputError
+from acbylp.support.tables import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# A generator, or a function of solver_instances, with its size.
+_INSTANCES = (
+    *("assignment:20", "gcc:24", "regular:20,4", "diagram:15", "sequence:30", "knapsack:30"),
+    *("nvalue:25", "set_cover:40", "p_median:10", "shortest_path:25", "resource_path:25"),
+    *("spanning-tree:8", "circuit:10", "tsp:9", "multi-alldiff:7", "max-csp:7,4"),
+    "binary_program:12",
+)
+_PERCENTS, _TABLED = (0, 2, 5, 10, 20), 2
+_DEDICATED = "dedicated filter"
+_RATE_SECONDS = 2.0
+
+
+def measure(instance: str, seeds: int, solvers: list[str]) -> Row:
+    """Sweep one family of instances, and name the constraints that each solver was given."""
+    problems = [_draw(instance, seed) for seed in range(seeds)]
+    first, ours = problems[0], best_propagator(problems[0])
+    dedicated = None if ours.name in ("acbylp", "reduced-cost") else ours
+    levels = {f"optimum{'-' if first.maximize else '+'}{p}%": p for p in _PERCENTS}
+    methods: list[Any] = [*solvers, "acbylp", *filter(None, [dedicated])]
+    rows = sweep(problems, methods, list(levels)).rows
+    for row in rows:
+        row["level"] = f"optimum+{levels[row['level']]}%"
+        if dedicated and row["propagator"] == dedicated.name:
+            row["propagator"] = _DEDICATED
+    about = {name: SolverPropagator(name).about(first) for name in solvers}
+    return {"kind": first.kind, "ours": dedicated and dedicated.name, "about": about, "rows": rows}
+
+
+def _draw(instance: str, seed: int) -> Problem:
+    name, _, size = instance.partition(":")
+    if draw := getattr(solver_instances, name, None):
+        problem: Problem = draw(np.random.default_rng(seed), int(size))
+        return problem
+    return generate(instance, seed)
+
+
+def rate(solver: str) -> Row:
+    """Count whole calls (write, build, propagate, read) on a 10 x 10 assignment."""
+    propagator, problem = SolverPropagator(solver), generate("assignment:10")
+    run, domains = propagator.start(problem), problem.edges.mask()
+    clock, calls = Clock(_RATE_SECONDS), 0
+    while not clock.expired:
+        run(domains, 250.0)
+        calls += 1
+    return {"version": propagator.version, "calls a second": round(calls / clock.elapsed)}
+
+
+def _tasks(full: bool, data: PublicData) -> list[Task]:
+    solvers = [name for name in BACK_ENDS if _is_installed(name)]
+    if not solvers:
+        raise InputError("no solver is installed: pip install 'acbylp[solvers]'")
+    shared = {"seeds": 20 if full else 5, "solvers": solvers}
+    sweeps = [Task(f"{__name__}:measure", {"instance": each, **shared}) for each in _INSTANCES]
+    return [*sweeps, *(Task(f"{__name__}:rate", {"solver": name}) for name in solvers)]
+
+
+def _is_installed(name: str) -> bool:
+    try:
+        SolverPropagator(name)
+    except InputError:
+        return False
+    return True
+
+
+def _report(rows: list[Row]) -> Findings:
+    families = [row for row in rows if "kind" in row]
+    columns = ["solver", "version", "calls a second"]
+    versions = [[row[column] for column in columns] for row in rows if "version" in row]
+    missing = [name for name in BACK_ENDS if all(row[0] != name for row in versions)]
+    notes = [f"Not installed: {', '.join(missing)}."] if missing else []
+    posted = [
+        [row["kind"], name, ", ".join(about["constraints"])]
+        for row in families
+        for name, about in row["about"].items()
+    ]
+    tables = {
+        "constraints": Table("The constraints posted", ["kind", "solver", "constraints"], posted),
+        "versions": Table("The solvers", columns, versions, notes),
+        "scoreboard": _scoreboard(families),
+    }
+    return Findings(tables, {"scoreboard": _curves(families)} if families else {})
+
+
+def _scoreboard(families: list[Row]) -> Table:
+    names = [*(families[0]["solvers"] if families else []), "acbylp", _DEDICATED]
+    cells = []
+    for row in families:
+        points = summarise(row["rows"])
+        own = {p.propagator: _cell(p) for p in points if p.level == f"optimum+{_TABLED}%"}
+        cells.append([row["kind"], *(own.get(name, "") for name in names), row["ours"] or ""])
+    title = f"% removed of what the LP rules out, with the bound {_TABLED}% from the optimum"
+    return Table(title, ["kind", *names, "which is"], cells)
+
+
+def _cell(point: Point) -> str:
+    doubts = ["UNSOUND"] * (point.sound is False)
+    doubts += [f"{point.answered} of {point.cases}"] * (point.answered < point.cases)
+    return f"{point.lp or '-'}{''.join(f' ({doubt})' for doubt in doubts)}"
+
+
+def _curves(families: list[Row]) -> "Figure":
+    """Draw one small panel for each kind, and the legend in the place after the last."""
+    from acbylp.plotting.paper import new_figure
+    from acbylp.plotting.style import propagator_styles
+
+    lines = len(families) // 4 + 1
+    figure = new_figure((10.0, 2.0 * lines))
+    styles = propagator_styles([*families[0]["solvers"], "acbylp", _DEDICATED])
+    styles[_DEDICATED].update(color="black", linestyle=":")
+    handles = {}
+    for place, row in enumerate(families, 1):
+        ax, points = figure.add_subplot(lines, 4, place), summarise(row["rows"])
+        for size, (name, style) in enumerate(styles.items()):
+            shares = {p.level: p.lp.low for p in points if p.propagator == name and p.lp}
+            curve = [shares.get(f"optimum+{percent}%", np.nan) for percent in _PERCENTS]
+            rings = {"fillstyle": "none", "markersize": 9 - size, "clip_on": False}
+            (handles[name],) = ax.plot(_PERCENTS, curve, **{**style, **rings})
+        ax.set(title=row["kind"], ylim=(0, 104), xticks=_PERCENTS)
+    key = figure.add_subplot(lines, 4, len(families) + 1)
+    key.legend(handles.values(), handles, loc="center", frameon=False)
+    key.set_axis_off()
+    figure.supxlabel("distance of the bound from the optimum (%)")
+    figure.supylabel("% removed of the values that the LP rules out")
+    return figure
+
+
+BENCHMARK = Study(_tasks, _report)

@@ -1,0 +1,146 @@
+"""Each solver's model has exactly the solutions that brute force finds."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from oracles import random_domains
+
+from acbylp import Declined
+from acbylp.formulations import Assignment, BinaryProgram, Knapsack, Regular
+from acbylp.formulations.catalog import KINDS
+from acbylp.model.names import problem_class
+from acbylp.model.program import ProgramBuilder
+from acbylp.propagators.solvers import models
+from acbylp.propagators.solvers.script import plain_checks
+
+SOLVERS = ["choco", "ortools", "cp-sat", "toulbar2", "gecode"]
+
+# In these, a released solver loses a few solutions by a fault of its own (see docs/solvers.md).
+# It must then accept each when given it alone. The same models, without that global, are exact.
+FAULTY = {
+    ("choco", "knapsack"),
+    ("choco", "side-constrained"),
+    ("gecode", "gcc"),
+    ("gecode", "side-constrained"),
+    *itertools.product(["ortools"], ["shortest-path", "resource-path", "side-constrained"]),
+}
+VARIANTS = [
+    ("choco:model=plain", "knapsack"),
+    ("choco:model=plain", "regular"),
+    ("choco:model=cost-regular", "regular"),
+    ("choco:consistency=bounds", "assignment"),
+    ("choco:consistency=value", "gcc"),
+    ("choco:consistency=value", "circuit"),
+    ("ortools:consistency=value", "assignment"),
+    ("cp-sat:consistency=no-probing", "assignment"),
+    ("toulbar2:model=plain", "assignment"),
+    ("toulbar2:model=plain", "gcc"),
+    ("toulbar2:consistency=ac", "max-csp"),
+    ("toulbar2:consistency=vac", "max-csp"),
+    ("gecode:consistency=value", "gcc"),
+    ("gecode:consistency=bounds", "assignment"),
+]
+
+
+def situations(kind, count):
+    """Yield a problem that can be stated, domains, a bound, and each assignment with its cost."""
+    rng = np.random.default_rng(7)
+    while count:
+        problem = problem_class(kind).random(rng, int(rng.integers(1, 5)))
+        domains = random_domains(rng, problem)
+        if math.prod(problem.edges.sizes(domains).tolist()) > 600 or not can_be_stated(problem):
+            continue
+        every = itertools.product(*problem.edges.labelled(domains).values())
+        costs = {values: problem.evaluate(values) for values in every}
+        finite = [cost for cost in costs.values() if cost < math.inf]
+        bound = float(rng.choice(finite)) if finite and rng.random() < 0.8 else math.inf
+        count -= bool(finite) or rng.random() < 0.3
+        yield problem, domains, bound, costs
+
+
+def can_be_stated(problem):
+    try:
+        return bool(models.state(problem))
+    except Declined:
+        return False
+
+
+def within(costs, bound):
+    return {values for values, cost in costs.items() if cost < math.inf and cost <= bound + 1e-9}
+
+
+def alone(problem, values):
+    return problem.edges.mask({x: [v] for x, v in zip(problem.variables, values, strict=True)})
+
+
+@pytest.mark.parametrize(("name", "kind"), [*itertools.product(SOLVERS, KINDS), *VARIANTS])
+def test_the_solver_finds_exactly_the_solutions(solver, name, kind):
+    compared = 0
+    for problem, domains, bound, costs in situations(kind, 5 if "cp-sat" in name else 10):
+        found, expected = solver(name).solutions(problem, domains, bound), within(costs, bound)
+        for values in expected - found if (name, kind) in FAULTY else ():
+            found |= solver(name).solutions(problem, alone(problem, values), bound)
+        assert found == expected, problem.to_dict()
+        compared += len(expected)
+    assert compared
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_scripts_plain_checks_accept_exactly_the_solutions(kind):
+    for problem, domains, bound, costs in situations(kind, 10):
+        statement, names = models.state(problem), {}
+        exec(plain_checks(statement, statement.domains(domains), statement.limit(bound)), names)
+        accepted = set()
+        for values in costs:
+            try:
+                names["check"](*statement.codes[problem.edges.chosen(values)].tolist())
+            except AssertionError:
+                continue
+            accepted.add(values)
+        assert accepted == within(costs, bound), problem.to_dict()
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_decimal_costs_and_weights_are_scaled_exactly(solver, name):
+    problem = BinaryProgram([0.1, 0.2, 0.25], [[0.1, 0.2, 0.7]], lower=0.3, upper=0.8)
+    every = problem.edges.mask()
+    assert solver(name).solutions(problem, every, 0.3) == {(1, 1, 0), (0, 0, 1)}
+    assert solver(name).solutions(problem, every, 0.299) == {(0, 0, 1)}
+    assert solver(name).solutions(problem, every, -math.inf) == set()
+    assert len(solver(name).solutions(problem, every, 1e300)) == 3
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_an_automaton_without_a_word_is_a_failure_and_no_crash(solver, name):
+    problem = Regular([[1, 2]] * 3, [(0, 1, 1), (1, 2, 0)], 0, [0])
+    assert solver(name).start(problem)(problem.edges.mask(), 9).domains is None
+
+
+def test_a_subclass_is_not_taken_for_its_parent(solver):
+    class AnyValues(Assignment):
+        def satisfies(self, values):
+            return True
+
+        def formulate(self):
+            return ProgramBuilder(self.edges, self.costs).build()
+
+    problem = AnyValues([[1, 2], [1, 2]])
+    assert len(solver("choco").solutions(problem, problem.edges.mask(), math.inf)) == 4
+
+
+@pytest.mark.parametrize(
+    ("name", "problem", "reason"),
+    [
+        ("choco", Assignment([[1, 3e7, 5], [2, 1, 7]]), "past the solver's 21,474,836"),
+        ("choco", Knapsack([3, 4], [2 * 10**7] * 2, 3 * 10**7), "past the solver's"),
+        ("gecode", Assignment([[1, 3e9, 5], [2, 1, 7]]), "past the solver's 2,147,483,646"),
+        ("toulbar2", Assignment([[1, math.pi], [2, 1]]), "too many decimals"),
+        ("ortools", BinaryProgram([1, 1], [[1, 1]], 1, integer=[True, False]), "continuous"),
+    ],
+)
+def test_what_cannot_be_stated_exactly_is_declined(solver, name, problem, reason):
+    with pytest.raises(Declined, match=reason):
+        solver(name).start(problem)(problem.edges.mask(), math.inf)
+    assert solver(name).script(problem, problem.edges.mask(), math.inf) is None
