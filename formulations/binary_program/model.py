@@ -1,5 +1,6 @@
 """A checked model from the user's arrays, or from PuLP."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from acbylp.formulations.binary_program.integers import with_small_ranges
 from acbylp.lp.model_files import Model
 from acbylp.model.edges import distinct_labels
 from acbylp.support.arrays import Floats, Label, frozen
@@ -48,27 +50,23 @@ def checked_model(
         np.where(integer, np.ceil(lower), lower),
         np.where(integer, np.floor(upper), upper),
     )
-    if (general := (integer > 0) & ((lower < 0) | (upper > 1))).any():
-        j = general.argmax()
-        raise InputError(
-            f"column {columns[j]!r} is a general integer, from {lower[j] + 0.0:g} to {upper[j]:g}: "
-            "write it with one 0/1 column per value, or make it continuous"
-        )
     if (empty := lower > upper).any():
         raise InputError(
             f"no whole number is within the bounds of column {columns[empty.argmax()]!r}"
         )
     if not integer.any():
-        raise InputError("the model has no 0/1 column, so there is nothing to filter")
+        raise InputError("the model has no integer column, so there is nothing to filter")
     if (broken := ~np.isfinite(costs)).any():
         raise InputError(f"the cost of column {columns[broken.argmax()]!r} is not a finite number")
     _check_entries(matrix, rows, columns)
     row_lower, row_upper = _sides(row_bounds, rows, "row")
-    for array in (costs, lower, upper, row_lower, row_upper, matrix.data, matrix.indices):
-        frozen(array)
-    offset = finite_number(offset, "the offset")
-    column_part = columns, costs, lower, upper, frozen(integer > 0)
-    return Model(*column_part, rows, matrix, row_lower, row_upper, offset, bool(maximize))
+    goal = finite_number(offset, "the offset"), bool(maximize)
+    column_part = columns, costs, lower, upper, integer > 0
+    model = with_small_ranges(Model(*column_part, rows, matrix, row_lower, row_upper, *goal))
+    for array in (*model, matrix.data, matrix.indices):
+        if isinstance(array, np.ndarray):
+            frozen(array)
+    return model
 
 
 def pulp_model(source: Any) -> Model:
@@ -87,7 +85,8 @@ def pulp_model(source: Any) -> Model:
         costs[index[variable.name]] += cost
     entries = [(i, index[x.name], a) for i, row in enumerate(constraints) for x, a in row.items()]
     i, j, values = np.array(entries, dtype=np.float64).reshape(-1, 3).T
-    unnamed = (f"_C{k}" for k in range(1, len(constraints) + 1))
+    taken = {row.name for row in constraints}
+    unnamed = (f"_C{k}" for k in itertools.count(1) if f"_C{k}" not in taken)
     return Model(
         columns,
         costs,

@@ -80,7 +80,7 @@ def test_a_range_the_sense_and_a_constant_are_honoured(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("UP BND c 1", "UP BND c 5", "column 'c' is a general integer"),
+        ("UP BND c 1", "SC BND c 5", "line 20: expected a type of bound"),
         ("load 4 profit", "load four profit", "line 14.*four"),
         ("b profit -1 load", "b profit -1 lode", "line 10.*'lode' is not in ROWS"),
         ("ENDATA\n", "", "truncated"),
@@ -128,11 +128,57 @@ def test_the_user_may_name_the_groups():
         BinaryProgram.from_pulp(model, groups={"diagonal": [x[i, i] for i in range(3)]})
 
 
-def test_a_general_integer_of_pulp_is_named():
+def test_a_general_integer_of_pulp_is_a_variable_if_its_range_is_small():
     model, _ = matching(np.eye(2))
     model += model.add_variable("trucks", 0, 7, cat="Integer") >= 1
-    with pytest.raises(InputError, match="'trucks' is a general integer"):
+    assert exact_costs(BinaryProgram.from_pulp(model))["trucks", 7] == 5
+    model += model.add_variable("vans", 0, cat="Integer") >= 1
+    with pytest.raises(InputError, match="'vans' is a general integer, from 1 to inf"):
         BinaryProgram.from_pulp(model)
+
+
+def test_general_integers_agree_with_enumeration():
+    rng, supported = np.random.default_rng(0), 0
+    for _ in range(12):
+        matrix, costs = rng.integers(-3, 5, (2, 4)), rng.integers(-4, 6, 4)
+        lower = rng.integers(-2, 2, 4)
+        upper, sides = lower + rng.integers(4, size=4), rng.integers(-2, 9, 2)
+        problem = BinaryProgram(costs, matrix, upper=sides, bounds=(lower, upper), offset=3)
+        table = exact_costs(BinaryProgram.from_dict(problem.to_dict()), method="mip")
+        points = np.array(list(itertools.product(*map(range, lower, upper + 1))))
+        points = points[(points @ matrix.T <= sides).all(axis=1)]
+        for j in range(4):
+            for value in range(lower[j], upper[j] + 1):
+                totals = 3 + points[points[:, j] == value] @ costs
+                assert table[j + 1, value] == min(totals, default=None)
+                supported += len(totals) > 0
+    assert supported > 40
+
+
+@pytest.mark.parametrize(
+    ("rows", "ranges"),
+    [
+        ("3 x + 2 y <= 7", {"x": (0, 2), "y": (0, 3)}),
+        ("0.1 x + 0.1 y <= 0.3", {"x": (0, 3), "y": (0, 3)}),
+        ("x - y <= 1\n 2 y - x <= 3", {"x": (0, 5), "y": (0, 4)}),  # only the LP shows it
+    ],
+)
+def test_the_rows_may_imply_the_range_of_an_integer(tmp_path, rows, ranges):
+    text = f"Maximize\n x + y\nSubject To\n {rows}\nGeneral\n x y\nEnd"
+    edges = load(written(tmp_path, "general.lp", text)).edges
+    assert {x: (v[0], v[-1]) for x, v in edges.labelled(edges.mask()).items()} == ranges
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_an_unnamed_row_may_join_a_pulp_model_that_was_read_from_a_file(tmp_path):
+    model = pulp.LpProblem("pair")
+    a, b = (model.add_variable(name, cat="Binary") for name in "ab")
+    model += 2 * a + 3 * b
+    model += a + b >= 1
+    model.writeMPS(str(tmp_path / "pair.mps"))
+    columns, model = pulp.LpProblem.fromMPS(str(tmp_path / "pair.mps"))
+    model += columns["a"] <= 0
+    assert exact_costs(BinaryProgram.from_pulp(model)).optimum == 3
 
 
 def test_an_odd_cycle_has_a_fractional_vertex_and_is_never_taken_for_ideal():
