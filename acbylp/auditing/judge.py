@@ -13,6 +13,7 @@ from acbylp.model.propagator import Outcome, Propagator
 from acbylp.support.arrays import Ints, Mask
 from acbylp.support.clock import Clock
 from acbylp.support.errors import InputError
+from acbylp.support.tolerances import ROUNDING
 from acbylp.truth.formulation import FormulationFault
 from acbylp.truth.oracle import Oracle
 
@@ -110,7 +111,8 @@ class Judge:
         outcome = run.outcome or Outcome(kept)
         bounds = outcome.bound if outcome.edge_bounds is None else outcome.edge_bounds
         claims = np.fmax(bounds, outcome.bound) if outcome.domains is not None else -np.inf
-        beaten = claims > self._oracle.integer_bounds()[1] + 2 * problem.tolerance
+        costs = self._oracle.integer_bounds()[1]
+        beaten = claims > costs + 2 * np.maximum(problem.tolerance, ROUNDING * np.abs(costs))
         return Verdict(
             report=report,
             name=propagator.name,

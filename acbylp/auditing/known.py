@@ -105,6 +105,6 @@ class KnownTruth:
             yield f"The formulation is not ideal: integrality removes {count} more{mean}."
         if undecided or lp_open:
             yield (
-                f"Time ran out with {lp_open:,} values undecided at the LP level, "
-                f"and {undecided:,} at the integer level."
+                f"Undecided: {lp_open:,} values at the LP level and {undecided:,} at the integer "
+                "level. Time ran out (--budget), or the solver's answers could not be confirmed."
             )
