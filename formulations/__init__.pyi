@@ -3,6 +3,7 @@ from .binary_program import BinaryProgram as BinaryProgram
 from .cardinality import GlobalCardinality as GlobalCardinality
 from .catalog import generate as generate
 from .circuit import Circuit as Circuit
+from .cp_model.translation import from_cpmpy as from_cpmpy
 from .diagrams.constraint import DiagramConstraint as DiagramConstraint
 from .export import to_pulp as to_pulp
 from .export import write_mps as write_mps

@@ -24,7 +24,8 @@ KINDS = {
     "spanning-tree": Entry(".spanning_tree:SpanningTree", "the minimum spanning tree"),
     "multi-alldiff": Entry(".multi_alldiff:MultiAllDifferent", "overlapping alldifferents"),
     "max-csp": Entry(".max_csp:MaxCSP", "the least weight of violated constraints"),
-    "binary-program": Entry(".binary_program:BinaryProgram", "your own 0/1 model"),
+    "binary-program": Entry(".binary_program:BinaryProgram", "your own integer program"),
+    "cp-model": Entry(".cp_model:ConstraintModel", "your own CPMpy, XCSP3, OPB or WCNF model"),
 }
 
 GENERATORS = {
