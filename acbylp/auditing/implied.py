@@ -15,7 +15,10 @@ from acbylp.support.arrays import Floats, Mask
 from acbylp.support.clock import Clock
 from acbylp.support.tables import abridge_pairs, show
 
-_FEWEST_CALLS, _MOST_CALLS = 8, 200
+_FEWEST_CALLS, _MOST_CALLS = 10, 200
+
+_SCOUTS = 4.0 ** -np.arange(1, 6)
+"""Looser bounds that are always tried: bisection alone would take a kept value to stay at all."""
 _STEPS = 100
 """The resolution that is sought, as a number of steps over the range of the bounds."""
 
@@ -121,7 +124,8 @@ def implied_bounds(
     """
     top = float(math.ceil(problem.magnitude)) if problem.integral else problem.magnitude
     bottom = -top - (1.0 if problem.integral else top or 1.0)
-    first = [bound for bound in (upper_bound,) if bottom < bound < top] + [top, bottom]
+    start = upper_bound if bottom < upper_bound < top else 0.0
+    first = list(dict.fromkeys([start, top, bottom, *(start + (top - start) * _SCOUTS).tolist()]))
     removed_at, first_kept = np.full(len(domains), -np.inf), np.full(len(domains), np.inf)
     tried: list[float] = []
     while len(tried) < _MOST_CALLS and not clock.expired:

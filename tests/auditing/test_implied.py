@@ -84,4 +84,4 @@ def test_the_command_implies_bounds_by_default(cli, tmp_path):
     (tmp_path / "mine.py").write_text("def keep(problem, domains, bound):\n    return domains\n")
     result = cli("audit", "assignment:3", "--ub", 90, "-p", f"{tmp_path}/mine.py:keep", "--json")
     implied = json.loads(result.stdout)["propagators"][0]["implied"]
-    assert implied == {"calls": 3, "resolution": 0, "not_monotone": 0}
+    assert implied == {"calls": 8, "resolution": 0, "not_monotone": 0}
