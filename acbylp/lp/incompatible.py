@@ -6,9 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from acbylp.lp.bracket import Bracket
-from acbylp.lp.relaxation import Relaxation, Solve
+from acbylp.lp.relaxation import Relaxation
 from acbylp.lp.tied import TiedEdges
-from acbylp.support import tolerances
 from acbylp.support.arrays import Ints
 from acbylp.support.clock import Clock
 from acbylp.support.progress import track
@@ -72,11 +71,21 @@ class SetSolver:
         bracket = self._bracket
         if self._ideal and bracket.cutoff is not None:
             self._drop_removed_columns()
-        solve = self._relaxation.solve(np.searchsorted(self._edges, edges), self._cap)
+        self._take_in(edges, self._cap)
+        if self._ideal:  # what rounding left open is probed, which can be done exactly
+            for edge in edges[bracket.undecided(edges)][:, np.newaxis]:
+                if bracket.undecided(edge)[0]:
+                    self._take_in(edge, math.inf)
+
+    def _take_in(self, edges: Ints, cap: float) -> None:
+        """Solve D_I. Its point also supports the edges that Property 4 decides for free."""
+        bracket, forced = self._bracket, np.searchsorted(self._edges, edges)
+        solve = self._relaxation.solve(forced, cap)
         whole = len(self._edges) == len(bracket.lower)
         bracket.raise_lower(solve, slice(None) if whole else self._edges, self._trusted_up_to)
-        if self._ideal and solve.point is not None:
-            self._record_supports(edges, solve)
+        if self._ideal:
+            used, values = solve.supports(forced)
+            bracket.support(self._edges[used], values)
 
     def _sufficient_cap(self) -> float:
         """Return an M for which ``min(z_kl, z* + M)`` exceeds the threshold whenever z_kl does."""
@@ -84,19 +93,6 @@ class SetSolver:
         step = self._relaxation.unit / 2  # a round cap keeps the duals round
         gap = bracket.threshold - bracket.optimum + 100 * bracket.tolerance
         return step * (math.ceil(gap / step) + 1) if math.isfinite(gap) else step
-
-    def _record_supports(self, edges: Ints, solve: Solve) -> None:
-        """Mark the set's own edges, and those that Property 4 decides for free.
-
-        The point is a mixture of solutions, each of which costs the exact value of the edge of I
-        that it uses, or the optimum. So the dearest of them bounds every edge of the point.
-        """
-        assert solve.point is not None
-        bracket = self._bracket
-        within = edges[bracket.lower[edges] <= bracket.threshold]
-        bracket.support(within, bracket.lower[within])
-        used = solve.point[: len(self._edges)] > tolerances.INTEGRALITY
-        bracket.support(self._edges[used], float(solve.dual.edge_bounds[used].max()))
 
     def _drop_removed_columns(self) -> None:
         """Go on in a smaller model once enough edges are gone.

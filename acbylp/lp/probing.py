@@ -19,4 +19,3 @@ def probe(
             return
         if bracket.undecided(edge)[0]:
             bracket.learn(relaxation.solve(edge))
-            bracket.support(edge, bracket.lower[edge])

@@ -120,7 +120,7 @@ def dual_solution(
     mask, chosen = problem.edges.mask(domains), incompatible_set(problem, edges)
     relaxation = Relaxation(problem.program, problem.tolerance)
     relaxation.restrict(mask)
-    solve = relaxation.solve()
+    solve = relaxation.solve_or_refuse()
     if solve.point is None:
         raise InputError("the LP is infeasible, so its dual has no optimal solution")
     if len(chosen):
@@ -130,7 +130,7 @@ def dual_solution(
         dual = optimal_dual_maximising(relaxation.program, mask, chosen, optimum, tolerance)
         return DualSolution(problem, mask, dual)
     if len(chosen):
-        solve = relaxation.solve(chosen)
+        solve = relaxation.solve_or_refuse(chosen)
     if solve.point is None:
         raise InputError("the LP cannot give each of these edges its share")
     return DualSolution(problem, mask, solve.dual)
