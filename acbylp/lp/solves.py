@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acbylp.lp.duals import DualBounds, dual_bounds, infeasibility_bounds
-from acbylp.lp.points import confirm_point
+from acbylp.lp.points import ConfirmedPoint, confirm_point
 from acbylp.model.program import LinearProgram
 from acbylp.support import tolerances
 from acbylp.support.arrays import Floats, Ints, Mask
@@ -42,6 +42,16 @@ class Solve(NamedTuple):
         return used, values + self.gap / self.point[used]
 
 
+def paired(dual: DualBounds, found: ConfirmedPoint, forced: Ints, tolerance: float) -> Solve:
+    """Say how much of a point's cost the dual explains, given the incompatible edges forced."""
+    shares = found.point[forced]
+    explained = float(shares @ dual.edge_bounds[forced] + (1 - shares.sum()) * dual.bound)
+    gap = max(0.0, found.cost - explained - 4 * tolerances.UNIT_ROUNDOFF * abs(found.cost))
+    if gap > tolerances.margin(tolerance, found.cost) / 2:
+        return Solve(dual, found.point, found.cost, gap, settled=False)
+    return Solve(dual, found.point, min(found.cost, explained + tolerance / 2), gap)
+
+
 class Question(NamedTuple):
     """An LP to solve: see ``Relaxation.solve``."""
 
@@ -66,12 +76,7 @@ class Question(NamedTuple):
         found = confirm_point(self.program, point, self.allowed(), dual.proof.multipliers)
         if found is None:
             return Solve(dual, point, math.inf, math.inf, settled=False)
-        shares = found.point[self.forced]
-        explained = float(shares @ dual.edge_bounds[self.forced] + (1 - shares.sum()) * dual.bound)
-        gap = max(0.0, found.cost - explained - 4 * tolerances.UNIT_ROUNDOFF * abs(found.cost))
-        if gap > tolerances.margin(self.tolerance, found.cost) / 2:
-            return Solve(dual, found.point, found.cost, gap, settled=False)
-        return Solve(dual, found.point, min(found.cost, explained + self.tolerance / 2), gap)
+        return paired(dual, found, self.forced, self.tolerance)
 
     def infeasible(self, ray: Floats | None) -> Solve | None:
         """Return the proof that a ray gives, if it gives one."""
