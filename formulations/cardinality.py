@@ -14,6 +14,7 @@ from acbylp.model.problem import Problem
 from acbylp.model.program import LinearProgram, ProgramBuilder
 from acbylp.support.arrays import Label
 from acbylp.support.errors import InputError
+from acbylp.support.frames import as_mapping, cells, is_frame
 from acbylp.support.limits import MAX_VARIABLES
 from acbylp.support.validation import whole_number
 
@@ -26,8 +27,8 @@ class GlobalCardinality(Problem):
     costs, variables, values, maximize
         As for ``Assignment``.
     counts
-        ``{value: (least, most)}``, or ``{value: count}`` for an exact count. A value that is left
-        out may be taken any number of times.
+        ``{value: (least, most)}``, or ``{value: count}`` for an exact count; or the same as a
+        data frame or a series. A value that is left out may be taken any number of times.
 
     Examples
     --------
@@ -40,14 +41,16 @@ class GlobalCardinality(Problem):
     def __init__(
         self,
         costs: Any,
-        counts: Mapping[Any, int | Sequence[int]],
+        counts: Any,
         *,
         variables: Sequence[Label] | None = None,
         values: Sequence[Label] | None = None,
         maximize: bool = False,
     ) -> None:
         super().__init__(*cost_table(costs, variables, values, maximize), maximize=maximize)
-        if not isinstance(counts, Mapping):
+        if is_frame(table := counts):
+            counts = dict(zip(table.index, cells(table), strict=True))
+        if not isinstance(counts := as_mapping(counts), Mapping):
             raise InputError("the counts must be a dict, {value: (least, most)}")
         known = set(self.edges.values)
         if unknown := [value for value in counts if value not in known]:

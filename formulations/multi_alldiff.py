@@ -16,6 +16,7 @@ from acbylp.model.problem import Problem
 from acbylp.model.program import LinearProgram, ProgramBuilder
 from acbylp.support.arrays import Label
 from acbylp.support.errors import InputError
+from acbylp.support.frames import as_pairs
 from acbylp.support.validation import whole_number
 
 Scope = tuple[Label, ...]
@@ -59,7 +60,7 @@ class MultiAllDifferent(Problem):
         group_size: int = 2,
         width: int | None = None,
     ) -> None:
-        if isinstance(costs, Mapping):
+        if isinstance(costs := as_pairs(costs), Mapping):
             costs = {key: _priced(entry) for key, entry in costs.items()}
         priced = Assignment(costs, variables=variables, values=values, maximize=maximize)
         super().__init__(priced.edges, priced.sign * priced.costs, maximize=maximize)

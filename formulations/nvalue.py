@@ -11,6 +11,7 @@ from acbylp.model.problem import Problem
 from acbylp.model.program import LinearProgram, ProgramBuilder
 from acbylp.support.arrays import Label, frozen
 from acbylp.support.errors import InputError
+from acbylp.support.frames import as_mapping, cells, is_frame
 from acbylp.support.limits import MAX_EDGES, MAX_MAGNITUDE, MAX_VARIABLES, require_at_most
 from acbylp.support.validation import whole_number
 
@@ -46,9 +47,14 @@ class AtMostNValue(Problem):
         weights: Mapping[Any, int] | None = None,
     ) -> None:
         own = Edges.from_domains(_named(domains))
+        if "N" in own.variables or _is_one_of(counts, own.variables):
+            raise InputError(
+                "an AtMostNValue whose count N is also one of its X is not supported: rename the X "
+                "if it is another variable, or state the constraint with NValue and from_cpmpy"
+            )
         self.choices = own
         """The edges of the X alone. They have the same numbers in ``edges``."""
-        self.weights = frozen(np.array(_weights(own.values, weights), dtype=np.float64))
+        self.weights = frozen(np.array(_weights(own.values, as_mapping(weights)), dtype=np.float64))
         """The weight of each of ``choices.values``."""
         if counts is None:
             counts = range(int(np.sort(self.weights)[-len(own.variables) :].sum()) + 1)
@@ -122,7 +128,16 @@ class AtMostNValue(Problem):
         return cls(domains, data.get("counts"), weights=None if weights is None else dict(weights))
 
 
+def _is_one_of(counts: Any, variables: Sequence[Label]) -> bool:
+    """Say whether the name of an X stands where the values of N should."""
+    return isinstance(counts, str) and counts in variables
+
+
 def _named(domains: Any) -> dict[Label, Iterable[Label]]:
+    if is_frame(domains):
+        rows = zip(domains.index, cells(domains), strict=True)
+        domains = {x: [value for value in row if value is not None] for x, row in rows}
+    domains = as_mapping(domains)
     if not isinstance(domains, Iterable):
         raise InputError(f"the domains must be a list or a dict, not {domains!r}")
     if not isinstance(domains, Mapping):

@@ -15,6 +15,7 @@ from acbylp.model.problem import Problem
 from acbylp.model.program import LinearProgram, ProgramBuilder
 from acbylp.support.arrays import Label
 from acbylp.support.errors import InputError
+from acbylp.support.frames import is_series
 from acbylp.support.limits import MAX_EDGES, require_at_most
 from acbylp.support.validation import whole_number
 
@@ -25,7 +26,7 @@ class Sequence(Problem):
     Parameters
     ----------
     costs
-        A flat list, with the cost of value 1 for each 0/1 variable; or a table of costs.
+        A list or a series, with the cost of value 1 for each 0/1 variable; or a table of costs.
     counted
         The values that count.
     variables, values, maximize
@@ -51,6 +52,11 @@ class Sequence(Problem):
         values: abc.Sequence[Label] | None = None,
         maximize: bool = False,
     ) -> None:
+        if is_series(costs) and costs.index.nlevels == 1:
+            costs, variables = (
+                costs.tolist(),
+                costs.index.tolist() if variables is None else variables,
+            )
         if _is_flat(costs):
             costs, values = [(0, cost) for cost in costs], (0, 1) if values is None else values
         super().__init__(*cost_table(costs, variables, values, maximize), maximize=maximize)

@@ -13,8 +13,9 @@ from acbylp.model.problem import Problem
 from acbylp.model.program import LinearProgram, ProgramBuilder
 from acbylp.support.arrays import Label, frozen
 from acbylp.support.errors import InputError
+from acbylp.support.frames import as_mapping, as_ordered, is_frame, is_series
 from acbylp.support.limits import MAX_EDGES, require_at_most
-from acbylp.support.validation import finite_number
+from acbylp.support.validation import cost_matrix, finite_number
 
 
 class SetCover(Problem):
@@ -23,10 +24,10 @@ class SetCover(Problem):
     Parameters
     ----------
     costs
-        The cost of each column, of any sign: a list, or a dict ``{column: cost}``.
+        The cost of each column, of any sign: a list, a dict ``{column: cost}`` or a series.
     rows
-        For each row, the labels of the columns that cover it; or a SciPy sparse matrix of rows by
-        columns, whose nonzero entries say the same. Rows count from 1.
+        For each row, the labels of the columns that cover it; or a SciPy sparse matrix or a data
+        frame of rows by columns, whose ones say the same. Rows count from 1.
     columns
         Labels for a list of costs. By default they count from 1.
 
@@ -44,10 +45,18 @@ class SetCover(Problem):
     kind = "set-cover"
 
     def __init__(self, costs: Any, rows: Any, *, columns: Sequence[Label] | None = None) -> None:
+        if columns is None:
+            costs = as_mapping(costs)
+        elif is_series(costs) and set(costs.index) == set(
+            columns := _listed(columns, "the columns")
+        ):
+            costs = as_ordered(costs, columns, "the costs")
         if isinstance(costs, Mapping):
             if columns is not None:
                 raise InputError("a dict of costs carries its own labels")
             columns, costs = list(costs), costs.values()
+        elif is_frame(rows) and columns is None:
+            columns = rows.columns.tolist()
         costs = _listed(costs, "the costs")
         labels = range(1, len(costs) + 1) if columns is None else _listed(columns, "the columns")
         if len(labels) != len(costs):
@@ -58,6 +67,9 @@ class SetCover(Problem):
             for label, cost in zip(labels, costs, strict=True)
         ]
         super().__init__(Edges.binary(labels), edge_costs)
+        if is_frame(rows):
+            ones = [[cell or 0 for cell in row] for row in as_ordered(rows, labels, "the rows")]
+            rows = sparse.csr_array(cost_matrix(ones))
         self.matrix = _zero_one(rows if sparse.issparse(rows) else self._incidence(rows))
         if self.matrix.shape[1] != len(costs):
             raise InputError(

@@ -13,6 +13,7 @@ from acbylp.lp.model_files import Model
 from acbylp.model.edges import distinct_labels
 from acbylp.support.arrays import Floats, Label, frozen
 from acbylp.support.errors import InputError
+from acbylp.support.frames import as_ordered, is_frame, is_series, labels_among
 from acbylp.support.limits import MAX_EDGES, MAX_MAGNITUDE, MAX_VARIABLES, require_at_most
 from acbylp.support.validation import finite_number
 
@@ -25,7 +26,7 @@ _SMALLEST_ENTRY = 1e-9
 def checked_model(
     costs: Any,
     matrix: Any,
-    row_bounds: tuple[Any, Any],
+    row_bounds: tuple[Any, ...],
     column_bounds: Any,
     integer: Any,
     labels: tuple[Sequence[Label] | None, Sequence[Label] | None],
@@ -33,13 +34,23 @@ def checked_model(
     maximize: bool,
 ) -> Model:
     """Copy and validate the arguments of ``BinaryProgram``."""
+    own_rows, own_columns = _own_labels(costs, matrix, row_bounds)
+    if own_rows is not None:
+        row_bounds = tuple(as_ordered(side, own_rows, "the sides") for side in row_bounds)
+    if own_columns is not None:
+        matrix, integer = (
+            as_ordered(part, own_columns, "the columns") for part in (matrix, integer)
+        )
+        costs = as_ordered(costs, own_columns, "the costs")
+        if isinstance(column_bounds, Sequence):
+            column_bounds = [as_ordered(side, own_columns, "the bounds") for side in column_bounds]
     costs = _array(costs, "the costs")
     if costs.ndim != 1 or not costs.size:
         raise InputError("the costs must be a list with one number per column, and at least one")
     matrix = _matrix(matrix, len(costs))
     n_rows, n_columns = matrix.shape
-    rows = _labels(labels[0], [f"R{i + 1}" for i in range(n_rows)], "row")
-    columns = _labels(labels[1], range(1, n_columns + 1), "column")
+    rows = _labels(labels[0], own_rows, [f"R{i + 1}" for i in range(n_rows)], "row")
+    columns = _labels(labels[1], own_columns, range(1, n_columns + 1), "column")
     if not isinstance(column_bounds, Sequence | np.ndarray) or len(column_bounds) != 2:
         raise InputError("the bounds must be a pair, (lower, upper), of numbers or of lists")
     integer = _spread(_array(integer, "integer"), n_columns, "integer")
@@ -131,8 +142,15 @@ def _sides(given: Any, labels: Sequence[Label], what: str) -> tuple[Floats, Floa
     return lower, upper
 
 
-def _labels(given: Any, default: Sequence[Label], what: str) -> tuple[Label, ...]:
-    labels = distinct_labels(default if given is None else given, what)
+def _own_labels(costs: Any, matrix: Any, sides: Any) -> tuple[Any, Any]:
+    """Return the labels that frames and series give to the rows, and to the columns."""
+    rows, columns = matrix.axes if is_frame(matrix) else (None, None)
+    of_costs, *of_sides = (part.index if is_series(part) else None for part in (costs, *sides))
+    return labels_among(rows, *of_sides), labels_among(of_costs, columns)
+
+
+def _labels(given: Any, own: Any, default: Sequence[Label], what: str) -> tuple[Label, ...]:
+    labels = distinct_labels((own or default) if given is None else given, what)
     if len(labels) != len(default):
         raise InputError(f"{len(labels)} labels were given for {len(default)} {what}s")
     return labels

@@ -1,4 +1,4 @@
-"""Distances between points: the plain Euclidean one, and those of TSPLIB (Reinelt, 1991)."""
+"""Distances between points: on a plane, on the Earth, and those of TSPLIB (Reinelt, 1991)."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -8,6 +8,7 @@ import numpy as np
 from acbylp.support.arrays import Floats
 
 _TSPLIB_PI, _EARTH_RADIUS = 3.141592, 6378.388  # the published optima rest on these digits
+_MEAN_RADIUS = 6371.0088
 
 
 class Metric(NamedTuple):
@@ -57,6 +58,14 @@ def _geographical(point: Floats, others: Floats) -> Floats:
     return kilometres
 
 
+def _great_circle(point: Floats, others: Floats) -> Floats:
+    """Kilometres between latitudes and longitudes in decimal degrees, by the haversine formula."""
+    across, along = np.square(np.sin(np.radians(others - point) / 2)).T
+    chord = across + np.cos(np.radians(point[0])) * np.cos(np.radians(others[:, 0])) * along
+    kilometres: Floats = 2 * _MEAN_RADIUS * np.arcsin(np.sqrt(chord.clip(0, 1)))
+    return kilometres
+
+
 def _diffractometer(*speeds: float) -> Metric:
     """The time that the slowest of three motors takes. The first may turn either way."""
 
@@ -70,6 +79,7 @@ def _diffractometer(*speeds: float) -> Metric:
 
 METRICS = {
     "EUCLIDEAN": Metric(None, _euclidean),
+    "HAVERSINE": Metric(2, _great_circle),
     "EUC_2D": Metric(2, _rounded),
     "EUC_3D": Metric(3, _rounded),
     "CEIL_2D": Metric(2, lambda point, others: np.ceil(_euclidean(point, others))),

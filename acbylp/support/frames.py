@@ -1,0 +1,111 @@
+"""Data frames and series as plain Python, with their labels. pandas itself is never imported.
+
+Each ``as_`` function returns anything else unchanged.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from acbylp.support.arrays import Label
+from acbylp.support.errors import InputError
+from acbylp.support.text import parse_number
+
+
+def is_frame(given: Any) -> bool:
+    return hasattr(given, "iloc") and given.ndim == 2
+
+
+def is_series(given: Any) -> bool:
+    return hasattr(given, "iloc") and given.ndim == 1
+
+
+def is_numbered(index: Any) -> bool:
+    """Say whether an index is the 0, 1, 2... that pandas gives where there are no labels."""
+    return getattr(index, "start", None) == 0 and index.step == 1
+
+
+def cells(given: Any) -> Any:
+    """Return the cells as lists. An empty cell is None, which pandas would have made a NaN."""
+    plain = given.to_numpy(dtype=object, copy=True)
+    plain[given.isna().to_numpy()] = None
+    return plain.tolist()
+
+
+def as_mapping(given: Any) -> Any:
+    """Return a series as a dict."""
+    return _distinct(given.index.tolist(), cells(given)) if is_series(given) else given
+
+
+def as_pairs(given: Any, graph: bool = False) -> Any:
+    """Return a long table as ``{(a, b): cost}``.
+
+    That is a series over pairs, or a frame of three columns that cannot be a matrix: it has words
+    in its first two or, for a ``graph``, its rows and its columns have different labels.
+    """
+    if is_frame(given) and given.shape[1] == 3:
+        rows = cells(given)
+        words = (cell for row in rows for cell in row[:2] if isinstance(cell, str))
+        if any(map(_is_word, words)) or (graph and _is_list_of_arcs(given)):
+            return _distinct([(a, b) for a, b, _ in rows], [cost for *_, cost in rows])
+    return as_mapping(given)
+
+
+def as_records(given: Any) -> Any:
+    """Return the rows of a frame as tuples, with a pair that indexes a row in front of it.
+
+    A square frame with the same labels on both sides gives ``(row, column, cell)`` for each cell.
+    """
+    if not is_frame(given) and not is_series(given):
+        return given
+    rows = cells(given if is_frame(given) else given.to_frame())
+    if given.index.nlevels > 1:
+        return [(*key, *row) for key, row in zip(given.index, rows, strict=True)]
+    if is_frame(given) and not is_numbered(given.index) and set(given.index) == set(given.columns):
+        return [
+            (tail, head, cell)
+            for tail, row in zip(given.index, rows, strict=True)
+            for head, cell in zip(given.columns, row, strict=True)
+            if cell is not None and cell != float("inf")
+        ]
+    return list(map(tuple, rows))
+
+
+def as_ordered(given: Any, labels: Sequence[Label], what: str) -> Any:
+    """Return a series as a list, or a frame as its rows, with the entries in this order.
+
+    Entries that are only numbered, and by other numbers, keep their places.
+    """
+    if not is_frame(given) and not is_series(given):
+        return given
+    own = given.axes[-1]
+    positions = _distinct(own.tolist(), list(range(len(own))))
+    if strangers := positions.keys() ^ set(labels):
+        if is_numbered(own):
+            return cells(given)
+        raise InputError(
+            f"the labels of {what} differ from the others at {min(strangers, key=str)!r}"
+        )
+    return cells(given.take([positions[label] for label in labels], axis=given.ndim - 1))
+
+
+def labels_among(*axes: Any) -> list[Label] | None:
+    """Return the labels of the first axis that has some."""
+    return next((a.tolist() for a in axes if a is not None and not is_numbered(a)), None)
+
+
+def _is_list_of_arcs(frame: Any) -> bool:
+    has_names = all(isinstance(name, str) and _is_word(name) for name in frame.columns)
+    return has_names and is_numbered(frame.index)
+
+
+def _is_word(cell: str) -> bool:
+    return parse_number(cell.strip()) is None and cell.strip().lower().lstrip("+-") != "inf"
+
+
+def _distinct(labels: list[Any], entries: list[Any]) -> dict[Label, Any]:
+    found: dict[Label, Any] = {}
+    for label, entry in zip(labels, entries, strict=True):
+        if label in found:
+            raise InputError(f"the label {label!r} appears twice")
+        found[label] = entry
+    return found
