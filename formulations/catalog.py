@@ -43,6 +43,7 @@ GENERATORS = {
     "multi-alldiff": Entry(".multi_alldiff:MultiAllDifferent.overlapping", "as in Bergman et al."),
     "banded-cover": Entry(".banded_cover:banded_cover", "set cover, as in Bergman et al."),
     "max-csp": Entry(".max_csp.generators:random_max_csp", "random binary constraints"),
+    "facility-location": Entry(".max_csp.generators:facility_location", "as a Max-CSP"),
     "offices": Entry(".max_csp.generators:offices", "the construction schedule of Petit et al."),
 }
 

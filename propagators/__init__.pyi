@@ -10,6 +10,7 @@ from .covering import LRPlus as LRPlus
 from .dantzig import Dantzig as Dantzig
 from .decomposition import Decomposition as Decomposition
 from .diagram_paths import DiagramPaths as DiagramPaths
+from .dual_ascent import DualAscent as DualAscent
 from .external import CommandPropagator as CommandPropagator
 from .external import DomainsFile as DomainsFile
 from .lagrangian import Lagrangian as Lagrangian

@@ -46,6 +46,7 @@ METHODS = {
     "pfc-rdac": Entry(".max_csp:PFCRDAC", "a violation counter per value", ("max-csp",)),
     "pfc-mrdac": Entry(".max_csp:PFCMRDAC", "the same, incremental and reversible", ("max-csp",)),
     "rma": Entry(".max_csp:RMA", "a sweep over ranges of values", ("max-csp",)),
+    "dual-ascent": Entry(".dual_ascent:DualAscent", "multipliers of the LP's rows", ("max-csp",)),
     **{
         name: Entry(".solvers:SolverPropagator", description, (), f"solver={name}")
         for name, description in {
@@ -89,6 +90,11 @@ def best_propagator(problem: Problem) -> Propagator[Any]:
     """Return the propagator that is used when the user names none."""
     if getattr(problem, "wide_domains", False):
         return make_propagator("rma")
+    if problem.kind == "max-csp":
+        from acbylp.propagators.dual_ascent.propagator import wins_on
+
+        if wins_on(problem):
+            return make_propagator("dual-ascent")
     for propagator in map(make_propagator, _PREFERRED.get(problem.kind, ())):
         if propagator.objection(problem) is None:
             return propagator

@@ -75,6 +75,7 @@ _SERVICES = {
     "open_instance": "acbylp.formulations.instances:open_instance",
     "best_propagator": "acbylp.propagators.catalog:best_propagator",
     "applicable_propagators": "acbylp.propagators.catalog:applicable_propagators",
+    "max_csp_multipliers": "acbylp.propagators.dual_ascent.proposals:propose",
     "solve": "acbylp.search.depth_first:solve",
     "spread_sweep": "acbylp.experiments.campaigns.sweeps:spread_sweep",
     "has_workers": "acbylp.experiments.campaigns.sweeps:has_workers",
