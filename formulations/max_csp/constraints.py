@@ -13,6 +13,7 @@ from acbylp.model.edges import distinct_labels
 from acbylp.model.ranges import Ranges
 from acbylp.support.arrays import Label
 from acbylp.support.errors import InputError, PropagatorError
+from acbylp.support.frames import as_mapping
 from acbylp.support.validation import finite_number, whole_number
 
 Bounds: TypeAlias = Sequence[tuple[int, int]]
@@ -109,7 +110,8 @@ class Linear(Constraint):
     def __post_init__(self) -> None:
         super().__post_init__()
         try:
-            pairs = self.terms.items() if isinstance(self.terms, Mapping) else self.terms
+            given = as_mapping(self.terms)
+            pairs = given.items() if isinstance(given, Mapping) else given
             given = [(variable, coefficient) for variable, coefficient in pairs]
         except (TypeError, ValueError):
             raise InputError("the terms must map each variable to its coefficient") from None

@@ -24,6 +24,7 @@ from acbylp.model.program import LinearProgram
 from acbylp.model.ranges import Ranges
 from acbylp.support.arrays import Floats, Label, frozen
 from acbylp.support.errors import InputError
+from acbylp.support.frames import as_mapping
 from acbylp.support.limits import require_at_most
 from acbylp.support.tables import Table, abridge
 from acbylp.support.validation import finite_number
@@ -70,6 +71,7 @@ class MaxCSP(CostFunctions):
         offset: float = 0.0,
         max_cost: float | None = None,
     ) -> None:
+        domains = as_mapping(domains)
         if not isinstance(domains, Mapping) or not isinstance(constraints, Iterable):
             raise InputError("give a dict from each variable to its values, then the constraints")
         self.constraints = tuple(constraints)

@@ -11,6 +11,7 @@ from acbylp.formulations.max_csp.constraints import Constraint, as_scope
 from acbylp.formulations.max_csp.variables import Variables, plain_label
 from acbylp.support.arrays import Label
 from acbylp.support.errors import InputError
+from acbylp.support.frames import as_mapping
 from acbylp.support.validation import finite_number
 
 Tuple: TypeAlias = tuple[Label, ...]
@@ -102,7 +103,8 @@ class WeightedTable(TableConstraint):
         if self.hard or self.weight != 1 or self.violation is not None:
             raise InputError("a weighted table has its own costs: no weight, hard or violation")
         try:
-            pairs = self.costs.items() if isinstance(self.costs, Mapping) else self.costs
+            given = as_mapping(self.costs)
+            pairs = given.items() if isinstance(given, Mapping) else given
             given = [(values, cost) for values, cost in pairs]
         except (TypeError, ValueError):
             raise InputError("a weighted table maps each tuple to its cost") from None
