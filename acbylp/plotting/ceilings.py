@@ -4,31 +4,35 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from acbylp.auditing.report import AuditReport
-from acbylp.plotting.style import BLACK, GREY, axes_or_new, literal, series_style
-from acbylp.support.errors import InputError
+from acbylp.plotting.paper import panel_or_new, printable
+from acbylp.plotting.readings import bounded, named, styles_of, thinned
+from acbylp.plotting.style import BLACK, GREY
+
+_MOST_POINTS = 5000
 
 
+@printable
 def plot_ceilings(report: AuditReport, ax: Axes | None = None) -> Axes:
     """Draw the LP value of every pair, in rising order, and each propagator's bound for it.
 
     No multipliers lift a mark past the curve. A value goes once its mark is past the bound.
     Pairs without a finite LP value are left out.
     """
-    bounded = {v.name: b for v in report.verdicts if (b := v.outcome.edge_bounds) is not None}
-    if not bounded:
-        raise InputError("no propagator of this audit bounds each edge: there is nothing to draw")
-    ax, sign = axes_or_new(ax), report.problem.sign
-    shown = np.flatnonzero(report.domains & np.isfinite(report.lp_values))
+    own, styles = bounded(report), styles_of(report)
+    ax, sign = panel_or_new(ax), report.problem.sign
+    shown = thinned(np.flatnonzero(report.domains & np.isfinite(report.lp_values)), _MOST_POINTS)
     shown = shown[np.argsort(report.lp_values[shown], kind="stable")]
-    ranks, size = np.arange(1, len(shown) + 1), float(np.clip(600 / max(1, len(shown)), 2, 6))
+    ranks, size = np.arange(1, len(shown) + 1), float(np.clip(400 / max(1, len(shown)), 1.5, 4))
     ax.plot(ranks, sign * report.lp_values[shown], color=BLACK, lw=1.2, label="LP ceiling")
-    for index, (name, bounds) in enumerate(bounded.items()):
-        style = series_style(index, linestyle="", fillstyle="none", markersize=size)
-        ax.plot(ranks, sign * bounds[shown], label=literal(name), markeredgewidth=0.8, **style)
+    for verdict, bounds in own.items():
+        style = {**styles[verdict.name], "linestyle": "", "fillstyle": "none", "markersize": size}
+        ax.plot(ranks, sign * bounds[shown], label=named(verdict), markeredgewidth=0.6, **style)
     if np.isfinite(report.upper_bound):
         ax.axhline(sign * report.upper_bound, color=GREY, linestyle=":", label="the bound")
     ax.locator_params("x", integer=True)
-    ax.set(xlabel="values, by their LP ceiling", ylabel="best cost with the value")
-    ax.set_title("each value's bound")
+    total = int(report.domains.sum())
+    which = "values" if len(shown) == total else f"{len(shown):,} of {total:,} values"
+    ax.set(xlabel=f"{which}, by their LP ceiling", ylabel="best cost with the value")
+    ax.set_title("Each value's bound")
     ax.legend(loc="lower left" if sign < 0 else "upper left", fontsize="small")
     return ax

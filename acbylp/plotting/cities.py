@@ -9,7 +9,8 @@ from matplotlib.collections import LineCollection
 from acbylp.auditing.filtering import Filtering
 from acbylp.model.bounds import describe_bound
 from acbylp.model.problem import Problem
-from acbylp.plotting.style import BLACK, BLUE, GREY, ORANGE, axes_or_new, literal
+from acbylp.plotting.paper import panel_or_new, printable
+from acbylp.plotting.style import BLACK, BLUE, GREY, ORANGE, literal
 from acbylp.search.result import SearchResult
 from acbylp.support.arrays import Floats, Ints, Label, Mask
 from acbylp.support.errors import InputError
@@ -29,6 +30,7 @@ class Cities(Protocol):
     coordinates: Floats | None
 
 
+@printable
 def plot_cities(
     result: Filtering | SearchResult, tour: SearchResult | None = None, ax: Axes | None = None
 ) -> Axes:
@@ -50,17 +52,17 @@ def plot_cities(
         not isinstance(tour, SearchResult) or tour.problem.variables != result.problem.variables
     ):
         raise InputError("the tour must be the result of solving the same problem")
-    ax, points = axes_or_new(ax, (6.4, 6.4)), _positions(problem)
+    ax, points = panel_or_new(ax, 3.4), positions_of(problem.coordinates, len(problem.cities))
     segments = points[np.column_stack([problem.tails, problem.heads])]
     if isinstance(result, SearchResult):
-        _draw_tour(ax, segments, result, BLUE, 1.6)
+        _draw_tour(ax, segments, result, BLUE, 1.1)
     else:
         if tour is not None:
-            _draw_tour(ax, segments, tour, ORANGE, 4.5)
+            _draw_tour(ax, segments, tour, ORANGE, 2.8)
         if result.feasible:
             _draw_domains(ax, segments, result.problem, result.outcome.domains)
     _draw_cities(ax, problem, points)
-    ax.set_title(_title(result), pad=22)
+    ax.set_title(_title(result), pad=17)
     if ax.get_legend_handles_labels()[0]:
         place: dict[str, Any] = {
             "loc": "lower center",
@@ -71,10 +73,11 @@ def plot_cities(
     return ax
 
 
-def _positions(problem: Cities) -> Floats:
-    if problem.coordinates is not None:
-        return problem.coordinates
-    angles = np.linspace(0, 2 * np.pi, len(problem.cities), endpoint=False)
+def positions_of(coordinates: Floats | None, count: int) -> Floats:
+    """Return the coordinates, or else points on a circle."""
+    if coordinates is not None:
+        return coordinates
+    angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
     return np.column_stack([np.sin(angles), np.cos(angles)])
 
 
@@ -88,9 +91,9 @@ def _draw_domains(ax: Axes, segments: Floats, problem: Problem, domains: Mask) -
     undecided, mandatory = np.flatnonzero(domains[::2] & domains[1::2]), ~domains[::2]
     drawn = undecided[np.argsort(problem.costs[1::2][undecided])[:_MOST_DRAWN]]
     share = f"{len(drawn):,} of " if len(drawn) < len(undecided) else ""
-    width = 0.8 if len(drawn) < 2000 else 0.3
+    width = 0.5 if len(drawn) < 2000 else 0.2
     _draw(ax, segments[drawn], f"undecided ({share}{len(undecided):,})", GREY, width)
-    _draw(ax, segments[mandatory], f"mandatory ({mandatory.sum():,})", BLUE, 2.0)
+    _draw(ax, segments[mandatory], f"mandatory ({mandatory.sum():,})", BLUE, 1.2)
 
 
 def _draw(ax: Axes, segments: Floats, label: str, colour: str, width: float) -> None:
@@ -98,11 +101,11 @@ def _draw(ax: Axes, segments: Floats, label: str, colour: str, width: float) -> 
 
 
 def _draw_cities(ax: Axes, problem: Cities, points: Floats) -> None:
-    area = np.clip(1200 / len(points), 2, 18)
+    area = np.clip(500 / len(points), 1, 9)
     ax.scatter(points[:, 0], points[:, 1], s=area, color=BLACK, zorder=3)
     if len(points) <= _MOST_NAMED:
         for city, (x, y) in zip(problem.cities, points, strict=True):
-            ax.annotate(literal(city), (x, y), (4, 4), textcoords="offset points", size="small")
+            ax.annotate(literal(city), (x, y), (2, 2), textcoords="offset points", size="small")
     ax.set_aspect("equal", adjustable="datalim")
     if problem.coordinates is None:
         ax.set(xticks=[], yticks=[], xlabel="no coordinates: the cities stand on a circle")

@@ -4,10 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from acbylp.auditing.report import AuditReport
-from acbylp.plotting.style import BLACK, GREY, axes_or_new, literal, series_style
+from acbylp.plotting.paper import panel_or_new, printable
+from acbylp.plotting.readings import styles_of
+from acbylp.plotting.style import BLACK, GREY, literal
 from acbylp.support.errors import InputError
 
 
+@printable
 def plot_convergence(report: AuditReport, ax: Axes | None = None) -> Axes:
     """Draw the bound that each iterative propagator proved at each of its iterations.
 
@@ -16,10 +19,10 @@ def plot_convergence(report: AuditReport, ax: Axes | None = None) -> Axes:
     verdicts = [verdict for verdict in report.verdicts if verdict.iterates]
     if not verdicts:
         raise InputError("no propagator of this audit iterates, so there is nothing to draw")
-    ax, sign = axes_or_new(ax), report.problem.sign
+    ax, sign, styles = panel_or_new(ax), report.problem.sign, styles_of(report)
     traces = [np.array([step.bound for step in v.outcome.trace]) for v in verdicts]
-    for index, (verdict, bounds) in enumerate(zip(verdicts, traces, strict=True)):
-        style = series_style(index, marker="", zorder=2 + 1 / len(bounds))
+    for verdict, bounds in zip(verdicts, traces, strict=True):
+        style = {**styles[verdict.name], "marker": "", "zorder": 2 + 1 / len(bounds)}
         ax.plot(np.arange(1, len(bounds) + 1), sign * bounds, label=literal(verdict.name), **style)
     levels = {"LP optimum": (report.lp_optimum, BLACK), "the bound": (report.upper_bound, GREY)}
     for name, (level, colour) in levels.items():
@@ -31,6 +34,6 @@ def plot_convergence(report: AuditReport, ax: Axes | None = None) -> Axes:
         if span := high - low:
             ax.set_ylim(*sorted(sign * np.array([low - span, high + span / 10])))
     ax.locator_params("x", integer=True)
-    ax.set(xlabel="iteration", ylabel="Lagrangian bound", title="the bound, step by step")
+    ax.set(xlabel="iteration", ylabel="Lagrangian bound", title="The bound, step by step")
     ax.legend(loc="upper right" if sign < 0 else "lower right", fontsize="small")
     return ax

@@ -1,83 +1,202 @@
 """An interactive audit for Jupyter."""
 
-import functools
 import io
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from acbylp.auditing.audits import audit
-from acbylp.model.names import PropagatorLike, as_propagators
-from acbylp.model.problem import Problem
-from acbylp.plotting.gaps import plot_gaps
+from acbylp.auditing.report import AuditReport
+from acbylp.auditing.runs import distinct_names
+from acbylp.certificates.explanation import explain
+from acbylp.model.names import ProblemLike, PropagatorLike, as_problem, as_propagators
+from acbylp.plotting.overview import plot_picture
+from acbylp.plotting.paper import new_panels
+from acbylp.plotting.walk import Walk
 from acbylp.support.errors import AcbylpError, InputError
-from acbylp.support.tables import Table
-from acbylp.truth.cost_table import exact_costs
+from acbylp.support.tables import Table, abridge_pairs, show
 
-_SLIDER_STEPS = 100
-_SECONDS = 5.0
+_EXPLAIN_SECONDS = 5.0
+_NONE = -1
 
 
-def explore(problem: Problem, propagators: PropagatorLike | Sequence[PropagatorLike]) -> Any:
-    """Return a widget that audits the chosen propagator at the bound of a slider.
+def explore(
+    problem: ProblemLike,
+    propagators: PropagatorLike | Sequence[PropagatorLike],
+    *,
+    budget: float = 10.0,
+) -> Any:
+    """Return a widget that audits one or two propagators at the bound of a slider.
 
-    It needs ipywidgets, from the extra ``notebooks``. Each move runs an audit, so it suits
-    instances that take a second or so.
+    Pick a value to see why it stays or goes, and fix or remove it to walk down a search. The
+    widget needs ipywidgets, from the extra ``notebooks``.
+
+    Parameters
+    ----------
+    budget
+        Seconds for the exact values, which are computed once and serve every bound. Each node of
+        the walk gets a fifth as much.
     """
     try:
-        import ipywidgets as widgets
+        import ipywidgets
     except ImportError:
         raise InputError("the explorer needs ipywidgets: install the extra 'notebooks'") from None
     methods = as_propagators(propagators)
-    slider = widgets.FloatSlider(
-        **_slider_range(problem),
-        description="lower bound" if problem.maximize else "upper bound",
-        readout_format=".0f" if problem.integral else ".5g",
-        continuous_update=False,
-        layout={"width": "30em"},
-        style={"description_width": "initial"},
-    )
-    names = [(method.name, index) for index, method in enumerate(methods)]
-    choice = widgets.Dropdown(options=names, description="propagator")
-    table, picture = widgets.HTML(), widgets.Image(format="png", layout={"width": "34em"})
-
-    @functools.lru_cache(maxsize=256)
-    def view(index: int, bound: float) -> tuple[str, bytes]:
-        given: dict[str, Any] = {"lower_bound" if problem.maximize else "upper_bound": bound}
-        try:
-            report = audit(problem, methods[index], **given, time_limit=_SECONDS, gap_time=_SECONDS)
-        except AcbylpError as error:
-            return Table(str(error), [], [])._repr_html_(), b""
-        figure, image = Figure((5.6, 4.8), layout="constrained"), io.BytesIO()
-        plot_gaps(report, ax=figure.add_subplot())
-        figure.savefig(image, format="png", dpi=110)
-        return report._repr_html_(), image.getvalue()
-
-    def refresh(_: Any = None) -> None:
-        table.value, picture.value = view(choice.value, slider.value)
-
-    for control in (slider, choice):
-        control.observe(refresh, "value")
-    table.add_class("jp-RenderedHTMLCommon")
-    refresh()
-    return widgets.VBox([widgets.HBox([choice, slider]), table, picture])
+    names = distinct_names(method.name for method in methods)
+    return _Explorer(ipywidgets, Walk(as_problem(problem), methods, budget), names).box
 
 
-def _slider_range(problem: Problem) -> dict[str, float]:
-    """Span the LP values, from where nothing is feasible to where nothing goes."""
-    values = exact_costs(problem).edge_values
-    values = problem.reported(values[np.isfinite(values)])
-    if not len(values):
-        raise InputError("the problem is infeasible, so no bound is worth exploring")
-    step = 1.0 if problem.integral else float(np.ptp(values)) / _SLIDER_STEPS or 1.0
-    start = float(np.quantile(values, 0.75 if problem.maximize else 0.25))
-    low, high = math.floor(values.min() / step) - 1, math.ceil(values.max() / step) + 1
-    return {
-        "min": low * step,
-        "max": high * step,
-        "step": step,
-        "value": round(start / step) * step,
-    }
+class _Explorer:
+    """The widgets, and what each of them does."""
+
+    def __init__(self, widgets: Any, walk: Walk, names: list[str]) -> None:
+        self._walk, self._problem, self._busy = walk, walk.problem, False
+        self._table, self._path, self._why = (widgets.HTML() for _ in range(3))
+        for text in (self._table, self._why):
+            text.add_class("jp-RenderedHTMLCommon")
+        self._picture = widgets.Image(format="png", layout={"width": "100%", "max_width": "56em"})
+        lines = [self._settings(widgets, names), self._decisions(widgets)]
+        settings, decisions = (widgets.HBox(line, layout={"flex_flow": "wrap"}) for line in lines)
+        self.box = widgets.VBox(
+            [settings, decisions, self._path, self._picture, self._table, self._why]
+        )
+        self._guarded(self._show)(None)
+
+    def _settings(self, widgets: Any, names: list[str]) -> list[Any]:
+        choices = [(name, index) for index, name in enumerate(names)]
+        self._first = self._menu(widgets, "propagator", choices, self._show)
+        others, second = [("no other", _NONE), *choices], 2 if len(names) > 1 else 0
+        self._second = self._menu(widgets, "beside", others, self._show, second)
+        self._slider = widgets.FloatSlider(
+            **self._walk.slider_range(),
+            description="lower bound" if self._problem.maximize else "upper bound",
+            readout_format=".0f" if self._problem.integral else ".5g",
+            continuous_update=False,
+            layout={"width": "30em"},
+            style={"description_width": "initial"},
+        )
+        self._slider.observe(self._guarded(self._show), "value")
+        return [self._first, self._second, self._slider]
+
+    def _decisions(self, widgets: Any) -> list[Any]:
+        variables = [(show(label), index) for index, label in enumerate(self._problem.variables)]
+        self._variable = self._menu(widgets, "variable", variables, self._list_values)
+        self._value = self._menu(widgets, "value", [("pick one", _NONE)], self._explain)
+        actions = {
+            "Explain": self._explain,
+            "Fix": self._fix,
+            "Remove": self._remove,
+            "Propagate": self._propagate,
+            "Undo": self._undo,
+        }
+        buttons = [widgets.Button(description=name, layout={"width": "auto"}) for name in actions]
+        for button, action in zip(buttons, actions.values(), strict=True):
+            button.on_click(self._guarded(action))
+        return [self._variable, self._value, *buttons]
+
+    def _menu(
+        self,
+        widgets: Any,
+        name: str,
+        options: list[Any],
+        action: Callable[[], None],
+        index: int = 0,
+    ) -> Any:
+        sizes = {"layout": {"width": "16em"}, "style": {"description_width": "initial"}}
+        menu = widgets.Dropdown(options=options, index=index, description=name, **sizes)
+        menu.observe(self._guarded(action), "value")
+        return menu
+
+    def _guarded(self, action: Callable[[], None]) -> Callable[[Any], None]:
+        """Show an error in the widget, and ignore the changes that an action itself makes."""
+
+        def act(_: Any) -> None:
+            if self._busy:
+                return
+            self._busy = True
+            try:
+                action()
+            except AcbylpError as error:
+                self._path.value = _html(f"{self._where()}. Not done: {error}.")
+            finally:
+                self._busy = False
+
+        return act
+
+    def _where(self) -> str:
+        return "; ".join(["At the root", *(node.decision for node in self._walk.path[1:])])
+
+    def _show(self) -> None:
+        chosen = dict.fromkeys(i for i in (self._first.value, self._second.value) if i != _NONE)
+        self._report = self._walk.audit(list(chosen), self._problem.sign * self._slider.value)
+        self._path.value, self._why.value = _html(self._where()), ""
+        self._table.value, self._picture.value = self._report._repr_html_(), _drawn(self._report)
+        self._list_values()
+
+    def _list_values(self) -> None:
+        """Offer the variable's values, each with what the first propagator does to it."""
+        edges, verdict, picked = self._problem.edges, self._report[0], self._value.value
+        own = np.arange(len(edges))[edges.of(self._variable.value)]
+        own = own[self._walk.domains[own]]
+        fates = np.where(verdict.kept[own], "kept", "removed").astype(object)
+        fates[verdict.kept[own] & self._report.lp_must_go[own]] = "missed"
+        labels = [
+            f"{show(v)} ({fate})" for v, fate in zip(edges.values_at(own), fates, strict=True)
+        ]
+        self._value.options = [("pick one", _NONE), *zip(labels, own.tolist(), strict=True)]
+        self._value.value = picked if picked in own else _NONE
+
+    def _picked(self) -> tuple[int, tuple[Any, Any]]:
+        if (edge := self._value.value) == _NONE:
+            raise InputError("pick a value first")
+        return edge, self._problem.edges.pairs(np.array([edge]))[0]
+
+    def _explain(self) -> None:
+        side = "lower_bound" if self._problem.maximize else "upper_bound"
+        given = {side: self._slider.value, "domains": self._walk.domains}
+        found = explain(self._problem, *self._picked()[1], **given, time_limit=_EXPLAIN_SECONDS)
+        self._path.value, self._why.value = _html(self._where()), found._repr_html_()
+
+    def _fix(self) -> None:
+        edge, pair = self._picked()
+        self._descend(
+            self._problem.edges.assign(self._walk.domains, edge), f"fix {abridge_pairs([pair])}"
+        )
+
+    def _remove(self) -> None:
+        (edge, pair), domains = self._picked(), self._walk.domains.copy()
+        domains[edge] = False
+        self._descend(domains, f"remove {abridge_pairs([pair])}")
+
+    def _propagate(self) -> None:
+        verdict = self._report[0]
+        decision = f"{verdict.name} at {show(self._slider.value)}"
+        self._descend(verdict.kept & self._walk.domains, decision)
+
+    def _descend(self, domains: Any, decision: str) -> None:
+        self._walk.descend(domains, decision)
+        self._show()
+
+    def _undo(self) -> None:
+        self._walk.undo()
+        self._show()
+
+
+def _html(sentence: str) -> str:
+    return Table(sentence, [], [])._repr_html_()
+
+
+def _drawn(report: AuditReport) -> bytes:
+    """Draw each propagator's picture. A fixed layout takes half the time of a fitted one."""
+    figure, image = Figure(), io.BytesIO()
+    panels = new_panels([3.0, 3.0], figure=figure)
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(0.07, 0.25, 0.97, 0.87, wspace=0.28)
+    for index, ax in enumerate(panels):
+        if index < len(report.verdicts):
+            plot_picture(report, index, ax)
+        else:
+            ax.remove()
+    figure.savefig(image, format="png", dpi=120, pil_kwargs={"compress_level": 1})
+    return image.getvalue()

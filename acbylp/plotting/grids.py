@@ -25,13 +25,17 @@ class Grid(NamedTuple):
 
 def grid_of(edges: Edges) -> Grid:
     """Choose a layout in which the cells are not too small to see."""
+    return _of_pairs(edges) or _of_bits(edges) if edges.values == (0, 1) else matrix_of(edges)
+
+
+def matrix_of(edges: Edges) -> Grid:
+    """Give each variable a row, and each value a column unless the variables share too few."""
     n_variables, n_values = len(edges.variables), len(edges.values)
-    if edges.values == (0, 1):
-        return _of_pairs(edges) or _of_bits(edges)
     if n_variables * n_values <= min(_MOST_CELLS, max(20_000, 12 * len(edges))):
-        return Grid(
-            edges.variable_of, edges.value_of, edges.variables, edges.values, "variable", "value"
-        )
+        numeric = all(isinstance(value, int | float) for value in edges.values)
+        order = np.argsort(np.array(edges.values)) if numeric else np.arange(n_values)
+        columns, values = np.argsort(order)[edges.value_of], [edges.values[j] for j in order]
+        return Grid(edges.variable_of, columns, edges.variables, values, "variable", "value")
     places = np.arange(len(edges)) - edges.starts[edges.variable_of]
     labels = range(1, int(places.max()) + 2)
     return Grid(
@@ -52,9 +56,7 @@ def _of_pairs(edges: Edges) -> Grid | None:
     index = {end: i for i, end in enumerate(ends)}
     low, high = np.sort([[index[a], index[b]] for a, b in pairs])[edges.variable_of].T
     rows, columns = np.where(edges.value_of == 1, [low, high], [high, low])
-    return Grid(
-        rows, columns, ends, ends, "vertex", "vertex (edge in above the diagonal, out below)"
-    )
+    return Grid(rows, columns, ends, ends, "vertex", "vertex (upper half: edge in; lower: out)")
 
 
 def _of_bits(edges: Edges) -> Grid:
@@ -65,8 +67,8 @@ def _of_bits(edges: Edges) -> Grid:
     width = 10 * math.ceil(math.sqrt(2 * count) / 10)
     lines, columns = np.divmod(edges.variable_of, width)
     firsts = edges.variables[::width]
-    labels = [f"{first} = {value}" for value in (0, 1) for first in firsts]
     rows = edges.value_of * len(firsts) + lines
+    titles = "first variable of each line\nvalue 1 (lower half), value 0 (upper)"
     return Grid(
-        rows, columns, labels, range(1, width + 1), "first of the line", "place in the line"
+        rows, columns, firsts * 2, range(1, width + 1), titles, f"variables, {width} a line"
     )

@@ -3,28 +3,48 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from acbylp.auditing.report import AuditReport
-from acbylp.plotting.convergence import plot_convergence
-from acbylp.plotting.gaps import colour_scales, draw_gaps, new_panels, plot_integrality_gaps
-from acbylp.plotting.reduced_costs import plot_reduced_costs
-from acbylp.plotting.removals import plot_removals
+from acbylp.model.bounds import describe_bound
+from acbylp.plotting.bounds import plot_bounds
+from acbylp.plotting.distribution import plot_gap_distribution
+from acbylp.plotting.gaps import plot_gaps
+from acbylp.plotting.paper import new_panels
+from acbylp.plotting.readings import bounds_of
+from acbylp.plotting.shapes import is_matrix, most_telling, plot_shape
+from acbylp.plotting.shares import plot_shares
+from acbylp.plotting.style import literal
+
+_READABLE_SIDE = 35
 
 
 def plot_overview(report: AuditReport) -> list[Axes]:
-    """Draw the gaps of each propagator, then whichever of the other plots the audit allows."""
-    verdicts = report.verdicts
-    drawings: list[Callable[..., Axes]] = [
-        partial(draw_gaps, verdict, largest=top)
-        for verdict, top in zip(verdicts, colour_scales(verdicts), strict=True)
-    ]
-    if not report.problem.ideal:
-        drawings.append(partial(plot_integrality_gaps, report))
-    if bounded := [i for i, v in enumerate(verdicts) if v.outcome.edge_bounds is not None]:
-        drawings.append(partial(plot_reduced_costs, report, bounded[0]))
-    if any(len(v.outcome.trace) > 1 and not v.iterates for v in verdicts):
-        drawings.append(partial(plot_removals, report))
-    if any(verdict.iterates for verdict in verdicts):
-        drawings.append(partial(plot_convergence, report))
-    return [draw(ax=ax) for draw, ax in zip(drawings, new_panels(len(drawings)), strict=True)]
+    """Draw what each propagator removes, its bounds and its gaps, and the problem's own picture.
+
+    A panel for which the audit knows nothing is left out. On a small matrix, the picture is a heat
+    map of the gaps.
+    """
+    problem, telling = report.problem, most_telling(report)
+    rows = max(1.7, 1.0 + 0.17 * len(report.verdicts))
+    drawings: list[tuple[Callable[..., Axes], float]] = [(partial(plot_shares, report), rows)]
+    known = (report.domains & np.isfinite(report.lp_values)).any()
+    if known and any(bounds_of(verdict) is not None for verdict in report.verdicts):
+        drawings.append((partial(plot_gap_distribution, report), rows + 0.2))
+        drawings.append((partial(plot_bounds, report), 2.9))
+    if telling.finished:
+        drawings.append((partial(plot_picture, report, telling.name), 2.9))
+    title = literal(f"{problem.summary()}; {describe_bound(problem, report.upper_bound)}")
+    panels = new_panels([height for _, height in drawings], title)
+    return [draw(ax=ax) for (draw, _), ax in zip(drawings, panels, strict=True)]
+
+
+def plot_picture(report: AuditReport, propagator: str | int, ax: Axes) -> Axes:
+    """Draw a heat map of the propagator's gaps if its cells can be read, and else the shape."""
+    problem = report.problem
+    small = max(len(problem.variables), len(problem.edges.values)) <= _READABLE_SIDE
+    known = not np.isnan(report.lp_values[report.domains]).any()
+    readable = small and known and is_matrix(problem) and bounds_of(report[propagator]) is not None
+    (plot_gaps if readable else plot_shape)(report, propagator, ax)
+    return ax

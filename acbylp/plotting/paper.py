@@ -98,9 +98,9 @@ def _lay_out(figure: Figure, width: float) -> None:
     heights, title = _sheets[figure]
     abreast = min(len(heights), 2 if width >= _TWO_ABREAST else 1)
     lines = [max(heights[first : first + abreast]) for first in range(0, len(heights), abreast)]
-    grid = figure.add_gridspec(len(lines), abreast, height_ratios=[line - 0.6 for line in lines])
+    grid = figure.add_gridspec(len(lines), abreast, height_ratios=lines)
     for place, ax in enumerate(figure.axes[: len(heights)]):
-        ax.set_subplotspec(grid[divmod(place, abreast)])
+        ax.set_subplotspec(grid[divmod(place, abreast)].subgridspec(1, 1)[0])  # its own margins
     heading = textwrap.wrap(title, int(14.5 * width))
     if heading:
         figure.suptitle("\n".join(heading), fontsize=8, fontweight="bold")

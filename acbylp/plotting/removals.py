@@ -3,17 +3,20 @@
 from matplotlib.axes import Axes
 
 from acbylp.auditing.report import AuditReport
-from acbylp.plotting.style import BLACK, axes_or_new, literal, log_scale, series_style
+from acbylp.plotting.paper import panel_or_new, printable
+from acbylp.plotting.readings import styles_of
+from acbylp.plotting.style import BLACK, literal, log_scale
 from acbylp.support.errors import InputError
 
 
+@printable
 def plot_removals(report: AuditReport, ax: Axes | None = None) -> Axes:
     """Draw how many values each LP-based propagator had removed after each of its solves."""
     verdicts = [v for v in report.verdicts if v.lp_solves and v.outcome.trace and not v.iterates]
     if not verdicts:
         raise InputError("no propagator of this audit solves LPs, so there is nothing to draw")
-    ax = axes_or_new(ax)
-    for index, verdict in enumerate(verdicts):
+    ax, styles = panel_or_new(ax), styles_of(report)
+    for verdict in verdicts:
         removed = [step.removed for step in verdict.outcome.trace]
         ax.plot(
             range(1, len(removed) + 1),
@@ -21,7 +24,7 @@ def plot_removals(report: AuditReport, ax: Axes | None = None) -> Axes:
             drawstyle="steps-post",
             markevery=[len(removed) - 1],
             label=literal(verdict.name),
-            **series_style(index),
+            **styles[verdict.name],
         )
     ax.axhline(
         report.lp_must_go.sum(), color=BLACK, linestyle=":", lw=1, label="all that the LP removes"
@@ -31,6 +34,6 @@ def plot_removals(report: AuditReport, ax: Axes | None = None) -> Axes:
     else:
         ax.locator_params("x", integer=True)
     ax.locator_params("y", integer=True)
-    ax.set(xlabel="LP solves", ylabel="values removed", title="filtering, solve by solve")
+    ax.set(xlabel="LP solves", ylabel="values removed", title="Filtering, solve by solve")
     ax.legend(loc="lower right", fontsize="small")
     return ax

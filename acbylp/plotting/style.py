@@ -17,6 +17,8 @@ from acbylp.support.tables import show
 # The palette of Okabe and Ito (2008).
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#000000", "#999999"
+RED = "#E00000"
+"""For faults alone."""
 
 _COLOURS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, BLACK)
 _MARKERS = "osD^vPX"
@@ -32,14 +34,23 @@ _OURS = (
     ["reduced-cost"],
     ["lp-probe"],
     ["acbylp"],
-    ["sellmann", "path-distances", "lr0", "lagrangian", "held-karp", "pfc-rdac"],
-    ["lr+", "simple-relaxed", "pfc-mrdac"],
+    [
+        "sellmann",
+        "path-distances",
+        "lr0",
+        "lagrangian",
+        "held-karp",
+        "pfc-rdac",
+        "diagram-paths",
+        "replacement-edges",
+    ],
+    ["lr+", "simple-relaxed", "pfc-mrdac", "dantzig"],
     ["mdd", "simple-complete", "rma"],
     ["decomposition", "hybrid"],
 )
 _places = {name: place for place, names in enumerate(_OURS) for name in names}
 
-_MOST_TICKS = 20
+_MOST_TICKS = 16
 _LONGEST_TICK = 14
 
 
@@ -88,15 +99,21 @@ def literal(label: Label) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
-def label_ticks(axis: Axis, labels: Sequence[Label]) -> None:
-    """Put labels at the positions 0, 1, ...; on a long axis, only some of them."""
+def label_ticks(axis: Axis, labels: Sequence[Label], upright: bool = False) -> None:
+    """Put labels at the positions 0, 1, ...; on a long axis, only some of them.
+
+    Crowded labels are turned on their side, or else, to stay ``upright``, thinned further.
+    """
     count = len(labels)
-    spaced = MaxNLocator(8, integer=True).tick_values(1, count)
+    spaced = MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]).tick_values(1, count)
     some = [0, *(int(tick) - 1 for tick in spaced if 1 < tick <= count)]
     positions = list(range(count)) if count <= _MOST_TICKS else some
     texts = [show(labels[position]) for position in positions]
     texts = [t if len(t) <= _LONGEST_TICK else t[: _LONGEST_TICK - 3] + "..." for t in texts]
     crowded = isinstance(axis, XAxis) and sum(map(len, texts)) > 24
+    if crowded and upright:
+        step = -(-len(texts) * (2 + max(map(len, texts))) // 40)
+        positions, texts, crowded = positions[::step], texts[::step], False
     axis.set_ticks(positions, list(map(literal, texts)), rotation=90 if crowded else 0)
 
 

@@ -1,7 +1,12 @@
 """The words on a panel."""
 
+from typing import Any
+
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
+from matplotlib.transforms import offset_copy
 
 QUIET = "#555555"
 
@@ -20,3 +25,19 @@ def say_instead(ax: Axes, reason: str) -> Axes:
     """Say why a panel is empty."""
     ax.text(0.5, 0.5, reason, ha="center", va="center", color=QUIET, transform=ax.transAxes)
     return ax
+
+
+def legend_below(ax: Axes, drop: float = 27.0) -> None:
+    """Put the legend this many points under the panel, where it hides nothing."""
+    if labels := ax.get_legend_handles_labels()[1]:
+        columns = max(1, min(4, 57 // (5 + max(map(len, labels)))))
+        under = offset_copy(ax.transAxes, ax.get_figure(), y=-drop, units="points")  # type: ignore[arg-type]
+        place: dict[str, Any] = {"bbox_to_anchor": (0.5, 0), "bbox_transform": under}
+        legend = ax.legend(
+            loc="upper center", ncols=columns, borderaxespad=0, handlelength=1.3, **place
+        )
+        for handle in legend.legend_handles:
+            if isinstance(handle, Line2D):
+                handle.set(markersize=4.5, linewidth=max(1.0, handle.get_linewidth()))
+            elif isinstance(handle, PathCollection):
+                handle.set_sizes([20])

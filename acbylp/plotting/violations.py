@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from acbylp.plotting.style import BLACK, BLUE, GREY, ORANGE, axes_or_new, label_ticks, literal
+from acbylp.plotting.paper import panel_or_new, printable
+from acbylp.plotting.style import BLACK, BLUE, GREY, ORANGE, label_ticks, literal
 from acbylp.support.arrays import Floats, Label, Mask
 from acbylp.support.errors import InputError
 
@@ -29,6 +30,7 @@ class Profile(Protocol):
     def kept(self) -> Mask: ...
 
 
+@printable
 def plot_violations(profile: Profile, ax: Axes | None = None) -> Axes:
     """Draw the weight that each range of values must violate, and shade the ranges that go.
 
@@ -39,7 +41,7 @@ def plot_violations(profile: Profile, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(profile, Profile):
         raise InputError("plot_violations draws the result of RMA().profile(problem, variable)")
-    ax = axes_or_new(ax, (7.0, 3.8))
+    ax = panel_or_new(ax)
     numeric = all(isinstance(first, int) for first, _ in profile.spans)
     if numeric:
         sides = np.array(profile.spans, dtype=np.float64)
@@ -50,7 +52,7 @@ def plot_violations(profile: Profile, ax: Axes | None = None) -> Axes:
         label_ticks(ax.xaxis, names)
     sides += [-0.5, 0.5]
 
-    ax.plot(*_staircase(sides, profile.violated), color=BLUE, lw=2.5, label="all its constraints")
+    ax.plot(*_staircase(sides, profile.violated), color=BLUE, lw=1.8, label="all its constraints")
     if not np.array_equal(profile.counted, profile.violated):
         steps = _staircase(sides, profile.counted)
         ax.plot(*steps, color=BLACK, linestyle="--", lw=1.2, label="those that it counts, P(x)")

@@ -32,13 +32,24 @@ def _median(rows: Iterable[Row], key: str) -> float | None:
     return float(f"{statistics.median(values):.3g}") if values else None
 
 
+def level_of(row: Row) -> str:
+    """Return the bound of a run as it was written."""
+    return str(row.get("bound", "none"))
+
+
+def counts_of(row: Row) -> Row:
+    """Restate an audit as a row of a sweep. Older files count the removals, not which they were."""
+    answered = completed(row) and "removed" in row
+    removed = row.get("lp_removed", min(row["removed"], row["lp_removable"])) if answered else None
+    return {**row, "level": level_of(row), "removable": row.get("lp_removable"), "removed": removed}
+
+
 def _removed_share(rows: list[Row]) -> float | None:
-    removable = sum(row.get("lp_removable", 0) for row in rows)
-    return (
-        round(100 * sum(row.get("removed", 0) for row in rows) / removable, 1)
-        if removable
-        else None
-    )
+    counts = [own for own in map(counts_of, rows) if own["removed"] is not None]
+    removed, removable = (sum(own[key] for own in counts) for key in ("removed", "removable"))
+    if not removable:
+        return None
+    return 100.0 if removed == removable else min(round(100 * removed / removable, 1), 99.9)
 
 
 _COLUMNS: dict[str, dict[str, Callable[[list[Row]], Any]]] = {
@@ -64,7 +75,10 @@ _COLUMNS: dict[str, dict[str, Callable[[list[Row]], Any]]] = {
 
 @dataclass(frozen=True, repr=False)
 class CampaignResults(Result):
-    """The rows of a campaign. Medians are over the runs that were completed."""
+    """The rows of a campaign.
+
+    The summary keeps the bounds apart; its medians are over completed runs.
+    """
 
     rows: list[Row]
 
@@ -102,13 +116,23 @@ class CampaignResults(Result):
     def table(self) -> Table:
         jobs = {"any", *(row["job"] for row in self.rows)}
         columns = {k: v for job, own in _COLUMNS.items() if job in jobs for k, v in own.items()}
+        groups: dict[tuple[str, str], list[Row]] = {}
+        for row in self.rows:
+            groups.setdefault((row["propagator"], level_of(row)), []).append(row)
+        levels = list(dict.fromkeys(level for _, level in groups))
         rows = [
-            (name, len(group), *(column(group) for column in columns.values()))
-            for name, group in self.by_propagator().items()
+            (name, level, len(group), *(column(group) for column in columns.values()))
+            for (name, level), group in sorted(groups.items(), key=lambda g: levels.index(g[0][1]))
         ]
         failed = [row for row in self.rows if "error" in row]
         notes = [f"{row['propagator']} on {row['instance']}: {row['error']}" for row in failed[:5]]
-        return Table(f"{len(self.rows):,} runs", ["propagator", "runs", *columns], rows, notes)
+        return Table(
+            f"{len(self.rows):,} runs",
+            ["propagator", "bound", "runs", *columns],
+            rows,
+            notes,
+            len(rows),
+        )
 
     def details(self) -> Table:
         columns = list(dict.fromkeys(key for row in self.rows for key in row))
