@@ -25,6 +25,7 @@ from acbylp.truth.oracle import Oracle, oracle_for
 Seconds: TypeAlias = float | EllipsisType | None
 
 _LP_TEST_SECONDS = 10.0
+_FIRST_LP_SECONDS = 2.0
 
 
 def audit(
@@ -186,6 +187,8 @@ class _Levels:
             return
         self._judged = finished
         judge.take_solutions(runs)
+        if self._left["lp"] < _FIRST_LP_SECONDS:  # a limit of zero asks for the first LP alone
+            judge.first_lp(self._budget.part(0.6, _FIRST_LP_SECONDS))
         self._spend("lp", 0.6, judge.soundness_by_lp, runs)
         self._spend("integer", 0.5, judge.soundness, runs)
         self._spend("lp", 0.7, judge.lp_completeness)

@@ -44,6 +44,9 @@ class Judge:
                 except (InputError, TypeError, ValueError):
                     continue  # a suggestion may be anything
 
+    def first_lp(self, clock: Clock) -> None:
+        self._oracle.decide_lp(np.zeros_like(self._domains), self._cutoff, clock)
+
     def soundness_by_lp(self, runs: Sequence[Run], clock: Clock) -> None:
         self._oracle.decide_lp(self._gone(runs), self._cutoff, clock)
 
