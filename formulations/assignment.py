@@ -3,18 +3,21 @@
 The LP is P_WAD of Claus, Cambazard and Jost (2022), with ``<= 1`` where values outnumber variables.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
 
+from acbylp.formulations.exchanges import propose_exchanges
 from acbylp.formulations.random_costs import random_costs
 from acbylp.model.edges import Edges
 from acbylp.model.problem import Problem
 from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.proposals import Proposal, Question
 from acbylp.support.arrays import Floats, Ints, Label
 from acbylp.support.errors import InputError
+from acbylp.support.frames import as_pairs
 from acbylp.support.limits import MAX_EDGES, MAX_VARIABLES, require_at_most
 from acbylp.support.validation import cost_matrix, finite_number, whole_number
 
@@ -50,7 +53,7 @@ class Assignment(Problem):
         values: Sequence[Label] | None = None,
         maximize: bool = False,
     ) -> None:
-        if isinstance(costs, Mapping):
+        if isinstance(costs := as_pairs(costs), Mapping):
             if variables is not None or values is not None:
                 raise InputError("a dict of costs carries its own labels")
             super().__init__(*_from_dict(costs), maximize=maximize)
@@ -109,6 +112,10 @@ class Assignment(Problem):
             upper=1,
         )
         return builder.build()
+
+    def propose(self, question: Question) -> Iterator[Proposal]:
+        if len(self.variables) * len(self.edges.values) <= MAX_EDGES:
+            yield from propose_exchanges(self.edges, self.costs, question)
 
     def _usable_values(self) -> Ints:
         return np.flatnonzero(np.bincount(self.edges.value_of))

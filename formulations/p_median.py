@@ -1,7 +1,7 @@
 """The p-median problem: open at most p facilities, and serve each client from an open one."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -9,10 +9,12 @@ from scipy import sparse
 
 from acbylp.formulations.assignment import Assignment
 from acbylp.formulations.channelling import add_links, with_indicators
+from acbylp.formulations.facility_lp import FacilityLP
 from acbylp.formulations.interchange import interchange
 from acbylp.formulations.random_costs import random_costs
 from acbylp.model.problem import Problem
 from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.proposals import Proposal, Question
 from acbylp.support.arrays import Label
 from acbylp.support.clock import Clock
 from acbylp.support.errors import InputError
@@ -100,6 +102,9 @@ class PMedian(Problem):
         add_links(builder, own)
         builder.add_rows("count", ["p"], [(0, opened, 1)], upper=min(self.p, len(opened)))
         return builder.build()
+
+    def propose(self, question: Question) -> Iterator[Proposal]:
+        yield FacilityLP(self.choices, self.costs, self.p, question.domains)
 
     def to_dict(self) -> dict[str, Any]:
         own = self.choices

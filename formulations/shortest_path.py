@@ -19,6 +19,7 @@ from acbylp.model.problem import Problem
 from acbylp.model.program import Cut, CutKey, LinearProgram, ProgramBuilder
 from acbylp.support.arrays import Floats, Ints, Label, Mask, frozen
 from acbylp.support.errors import InputError
+from acbylp.support.frames import as_records
 from acbylp.support.validation import finite_number
 
 
@@ -61,7 +62,7 @@ class ShortestPath(Problem):
         if isinstance(arcs, nx.Graph):
             vertices = list(arcs) if vertices is None else vertices
             arcs = list(arcs.to_directed(as_view=True).edges(data=weight))
-        triples = [_triple(arc) for arc in arcs]
+        triples = [_triple(arc) for arc in as_records(arcs)]
         if vertices is None:
             vertices = dict.fromkeys(vertex for arc in triples for vertex in arc[:2])
         self.vertices = distinct_labels(vertices, "vertex")
@@ -187,6 +188,8 @@ class _Cycles:
     tails: Ints
     heads: Ints
     n_vertices: int
+
+    for_mip_only = True
 
     def violated(self, point: Floats, integral: bool) -> list[CutKey]:
         if not integral:

@@ -4,10 +4,12 @@ Anything may propose; only the engine decides. It recomputes each lower bound fr
 each upper bound from a point or a solution that it has checked. A wrong proposal costs time only.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
+from acbylp.model.program import LinearProgram
 from acbylp.model.proof import Proof
 from acbylp.support.arrays import Floats, Ints, Label, Mask
 
@@ -30,6 +32,8 @@ class Point:
     """A value for each column of the LP. It bounds from above each edge that it takes in full."""
 
     columns: Floats
+    proof: Proof | None = None
+    """The multipliers that came with it, if any."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,4 +55,36 @@ class Solution:
     values: Sequence[Label]
 
 
-Proposal: TypeAlias = Proof | Point | Mixture | Solution
+Evidence: TypeAlias = Proof | Point | Mixture
+
+
+class Probe(NamedTuple):
+    """What stands for a forced edge in a smaller LP."""
+
+    edge: int
+    """The edge of the smaller LP to force. Probes that share it are solved one after another."""
+    floor: tuple[int, float] | None = None
+    """A helper column, and the least value that it may take."""
+
+
+class SmallerLP(ABC):
+    """An LP that is quicker to probe than the problem's own, and gives the same values."""
+
+    program: LinearProgram
+    domains: Mask
+    """The question's domains, over the edges of the smaller LP."""
+
+    @abstractmethod
+    def probe(self, edge: int) -> Probe:
+        """Say how to force one of the problem's edges."""
+
+    @abstractmethod
+    def lift(self, edge: int | None, point: Floats | None, proof: Proof) -> Evidence:
+        """Restate the answer to a probe for the problem's own LP.
+
+        ``edge`` is None when nothing was forced. ``point`` is None when the probe is infeasible,
+        or was stopped because its multipliers had passed the cutoff.
+        """
+
+
+Proposal: TypeAlias = Evidence | Solution | SmallerLP

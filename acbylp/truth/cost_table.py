@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from acbylp.lp.integer import IntegerProgram
+from acbylp.lp.relaxation import Unconfirmed
 from acbylp.model.edges import LabelledDomains, Pair
 from acbylp.model.names import ProblemLike, as_problem
 from acbylp.model.problem import Problem
@@ -17,7 +18,7 @@ from acbylp.support.progress import track
 from acbylp.support.results import Result
 from acbylp.support.tables import Table, show
 from acbylp.truth.enumeration import enumerate_costs
-from acbylp.truth.oracle import Oracle
+from acbylp.truth.oracle import Oracle, oracle_for
 
 _METHODS = {"lp": ("di", "probe"), "integer": ("di", "probe", "mip", "enumerate")}
 
@@ -83,6 +84,7 @@ def exact_costs(
     method: str | None = None,
     *,
     domains: LabelledDomains | Mask | None = None,
+    scheduler: str | None = None,
 ) -> CostTable:
     """Compute the best cost of a solution through each edge.
 
@@ -94,17 +96,18 @@ def exact_costs(
     method
         ``"di"`` solves one program D_I per variable, and ``"probe"`` one LP per edge. Each is
         completed by probes and MIPs where the formulation is not ideal. ``"mip"`` and
-        ``"enumerate"`` reach the integer level without any LP value. By default ``"di"`` on an
-        ideal formulation and ``"probe"`` on any other.
+        ``"enumerate"`` reach the integer level without any LP value. Each of the four starts
+        afresh. By default the engine confirms the quickest proposals, and reuses what it knows.
     domains
         The values to allow, for any of the variables.
+    scheduler
+        The address of a Dask scheduler, for long work that would else use this machine's cores.
     """
     problem = as_problem(problem)
-    method = method or ("di" if problem.ideal else "probe")
-    level = level or ("lp" if method in _METHODS["lp"] else "integer")
+    level = level or ("lp" if not method or method in _METHODS["lp"] else "integer")
     if level not in _METHODS:
         raise InputError(f"unknown level {level!r}; choose lp or integer")
-    if method not in _METHODS[level]:
+    if method and method not in _METHODS[level]:
         known = ", ".join(_METHODS[level])
         raise InputError(f"the {level} level has no method {method!r}; choose from {known}")
     clock, mask, lp_solves = Clock(), problem.edges.mask(domains), 0
@@ -113,18 +116,24 @@ def exact_costs(
     elif method == "mip":
         values = _by_mip(problem, mask)
     else:
-        oracle = Oracle(problem, mask)
-        oracle.narrow_lp(np.flatnonzero(mask), clock, method)
+        oracle = Oracle(problem, mask, method) if method else oracle_for(problem, mask)
+        oracle.use(scheduler)
+        solved = oracle.lp_solves
+        oracle.narrow_lp(np.flatnonzero(mask), clock)
         if level == "integer":
             oracle.narrow_integer(clock)
         values = oracle.lp_values() if level == "lp" else oracle.integer_values()
-        lp_solves = oracle.lp_solves
+        lp_solves = oracle.lp_solves - solved
     best = oracle.lp_optimum if level == "lp" else float(values.min())
+    if math.isnan(best) or np.isnan(values).any():
+        unknown = f"{np.isnan(values).sum():,} of the values"
+        raise Unconfirmed(f"{unknown} could not be confirmed; {problem.program.scaling()}")
     return CostTable(problem, level, mask, values, best, lp_solves, clock.elapsed)
 
 
 def _by_mip(problem: Problem, domains: Mask) -> Floats:
     program, values = IntegerProgram(problem), np.full(len(domains), np.inf)
     for edge in track(np.flatnonzero(domains).tolist(), "solving MIPs"):
-        values[edge] = program.minimise(problem.edges.assign(domains, edge), Clock()).cost
+        answer = program.minimise(problem.edges.assign(domains, edge), Clock())
+        values[edge] = answer.cost if answer.settled else np.nan
     return values

@@ -1,28 +1,31 @@
 """The ground truth for one problem and one set of domains, computed as far as it is asked for."""
 
-import math
-from collections.abc import Sequence
-from functools import cached_property
+import logging
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from acbylp.lp.bracket import Bracket
-from acbylp.lp.incompatible import SetSolver
-from acbylp.lp.integer import IntegerProgram
-from acbylp.lp.probing import probe
-from acbylp.lp.relaxation import Relaxation
 from acbylp.model.problem import Problem
+from acbylp.model.proof import Proof
 from acbylp.support.arrays import Floats, Ints, Label, Mask
-from acbylp.support.clock import Clock, within
-from acbylp.support.progress import track
+from acbylp.support.clock import Clock, check_time, within
+from acbylp.support.cluster import connected
+from acbylp.truth.integer_level import IntegerLevel
+from acbylp.truth.ledger import Ledger, meet
+from acbylp.truth.lp_level import LPLevel, forgiving
+from acbylp.truth.searches import SEARCH_FROM
 
 
-def oracle_for(problem: Problem, domains: Mask) -> "Oracle":
-    """Return the oracle of these domains. The last one of each problem is kept, and goes on."""
+def oracle_for(problem: Problem, domains: Mask, scheduler: str | None = None) -> "Oracle":
+    """Return the oracle of these domains. The last one of each problem is kept, and goes on.
+
+    With the address of a Dask ``scheduler``, its long work runs there and not on our own cores.
+    """
     oracle: Oracle | None = vars(problem).get("_oracle")
     if oracle is None or not np.array_equal(oracle.domains, domains):
         oracle = vars(problem)["_oracle"] = Oracle(problem, domains.copy())
+    oracle.use(scheduler)
     return oracle
 
 
@@ -30,150 +33,143 @@ class Oracle:
     """Holds what is known of each edge at the LP level and at the integer level.
 
     Making one solves nothing. Each method that takes a clock returns when it expires, and what is
-    known stays valid then, and after a KeyboardInterrupt.
+    known stays valid then, and after a KeyboardInterrupt. With the ``method`` ``"di"`` or
+    ``"probe"``, the LP values come from that route in HiGHS alone.
     """
 
-    def __init__(self, problem: Problem, domains: Mask) -> None:
+    def __init__(self, problem: Problem, domains: Mask, method: str | None = None) -> None:
         self.problem, self.domains = problem, domains
-        self._lp: Bracket | None = None
-        self._integer_lower: Floats = np.full(len(domains), -np.inf)
-        self._integer_upper: Floats = np.full(len(domains), np.inf)
-        self._witnesses: dict[int, Ints] = {}
-        self._has_optimum = False
+        self._ledger = Ledger(problem, domains)
+        self._lp, self._integer = LPLevel(self._ledger, method), IntegerLevel(self._ledger)
+        self._scheduler: str | None = None
+        self._narrowed: LPLevel | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(None), ()  # a copy of the problem starts afresh: HiGHS cannot be pickled
+        return type(None), ()  # a copy of the problem starts afresh
 
-    @cached_property
-    def _relaxation(self) -> Relaxation:
-        return Relaxation(self.problem.program, self.problem.tolerance)
+    def use(self, scheduler: str | None) -> None:
+        """Send long work to this Dask scheduler, or raise InputError if it does not answer."""
+        if scheduler is not None:
+            with connected(scheduler):
+                pass
+        self._scheduler = scheduler
 
-    @cached_property
-    def _mip(self) -> IntegerProgram:
-        return IntegerProgram(self.problem)
+    # The LP level.
 
     @property
     def lp_optimum(self) -> float:
         """The optimum of the LP; NaN until it is known."""
-        return math.nan if self._lp is None else self._lp.optimum
+        return self._ledger.optimum
 
     @property
     def lp_solves(self) -> int:
-        return 0 if self._lp is None else self._lp.solves
-
-    def decide_lp(self, edges: Mask, cutoff: float, clock: Clock) -> None:
-        """Find out on which side of ``cutoff`` the LP value of each of these edges lies."""
-        self._narrow(np.flatnonzero(edges), cutoff, clock, self.problem.ideal)
-
-    def narrow_lp(self, order: Ints, clock: Clock, method: str | None = None) -> None:
-        """Find the LP values of these edges, the earlier ones first."""
-        self._narrow(order, None, clock, method == "di" if method else self.problem.ideal)
-
-    def _narrow(self, order: Ints, cutoff: float | None, clock: Clock, by_sets: bool) -> None:
-        with within(clock):
-            self._lp = self._lp or Bracket(self._relaxation, self.domains, None)
-            self._lp.cutoff = cutoff
-            if by_sets:
-                sets = self.problem.incompatible_sets()["domains"]
-                turns = dict.fromkeys(self.problem.edges.variable_of[order].tolist())
-                solver = SetSolver(self._relaxation, self._lp, self.problem.ideal)
-                solver.run([sets[variable] for variable in turns], clock)
-            if not (by_sets and self.problem.ideal):
-                probe(self._relaxation, self._lp, clock, order)
-
-    def offer(self, values: Sequence[Label]) -> None:
-        """Take in a proposed solution, if it is in the domains and passes the plain checker."""
-        if self.domains[chosen := self.problem.edges.chosen(values)].all():
-            self._record(chosen, self.problem.evaluate(values))
+        return self._ledger.solves
 
     def lp_bounds(self) -> tuple[Floats, Floats]:
         """Return a lower and an upper bound on the LP value of each edge."""
-        if self._lp is None:
-            return np.where(self.domains, -np.inf, np.inf), self._integer_upper
-        return self._lp.lower, np.minimum(self._integer_upper, self._lp.upper + self._lp.noise)
+        return self._ledger.lower.copy(), self._ledger.upper.copy()
 
     def lp_values(self) -> Floats:
         """Return the LP value of each edge; NaN where it is not known."""
-        return self._known(*self.lp_bounds())
+        lower, upper = self._ledger.lower, self._ledger.upper
+        return np.where(meet(lower, upper, self.problem.tolerance), lower, np.nan)
 
-    def integer_values(self) -> Floats:
-        """Return the integer value of each edge; NaN where it is not known."""
-        lower, upper = self.integer_bounds()
-        return self._known(lower, upper) if self.problem.ideal else self._known(lower, upper, upper)
+    def decide_lp(self, edges: Mask, cutoff: float, clock: Clock) -> None:
+        """Find out on which side of ``cutoff`` the LP value of each of these edges lies."""
+        self._narrow_lp(np.flatnonzero(edges), cutoff, clock)
+
+    def narrow_lp(self, order: Ints, clock: Clock) -> None:
+        """Find the LP values of these edges, the earlier ones first."""
+        self._narrow_lp(order, None, clock)
+
+    def _narrow_lp(self, edges: Ints, cutoff: float | None, clock: Clock) -> None:
+        """The optimum is found too, unless a question on some edges needs no solver at all."""
+        with within(clock):
+            self._by_proposals(self._lp, edges, cutoff)
+            some = 0 < len(edges) < np.count_nonzero(self.domains)
+            if not some or self._ledger.is_open(edges, cutoff).any():
+                check_time()
+                self._lp.by_solvers(edges, cutoff, self._scheduler)
+
+    def _by_proposals(self, level: LPLevel, edges: Ints, cutoff: float | None) -> None:
+        for values in level.by_proposals(edges, cutoff):
+            with forgiving(f"the {self.problem.kind} problem"):
+                self.offer(values)
+
+    # What others may propose.
+
+    def offer(self, values: Sequence[Label]) -> None:
+        """Take in a proposed solution, if it is in the domains and passes the plain checker."""
+        self._integer.offer(values)
+
+    def offer_proofs(self, proofs: Iterable[Proof], cutoff: float, clock: Clock) -> None:
+        """Take in a propagator's multipliers. Each also applies to what the earlier ones leave."""
+        with within(clock), forgiving("a propagator", logging.DEBUG):
+            for proof in proofs:
+                check_time()
+                self._ledger.take(proof)
+                possible = self._integer.possible(cutoff)
+                bounds = self._ledger.proved(proof, possible).edge_bounds
+                self._integer.exclude(possible & (bounds > cutoff), cutoff)
+
+    # The integer level.
 
     def integer_bounds(self) -> tuple[Floats, Floats]:
         """Return a lower and an upper bound on the integer value of each edge."""
-        lp_lower, lp_upper = self.lp_bounds()
-        lower = np.maximum(self._integer_lower, lp_lower)
-        if self.problem.ideal:
-            return lower, lp_upper
-        if self.problem.integral:
-            lower = np.maximum(lower, np.ceil(lp_lower - self.problem.tolerance))
-        return lower, self._integer_upper
+        return self._integer.bounds()
+
+    def integer_values(self) -> Floats:
+        """Return the integer value of each edge; NaN where it is not known."""
+        return self._integer.values()
 
     def find_optimum(self, clock: Clock) -> None:
         """Find a best solution, which bounds the integer value of every edge."""
-        if not self._has_optimum and np.isnan(self.integer_values()).any():
-            self._has_optimum = self._minimise(self.domains, self.domains, clock)
+        with within(clock):
+            self._integer.find_optimum(clock)
 
-    def narrow_integer(self, clock: Clock) -> None:
-        """Find the integer value of each edge, with one MIP for each that is still unknown."""
-        self.find_optimum(clock)
-        for edge in track(np.flatnonzero(np.isnan(self.integer_values())).tolist(), "solving MIPs"):
-            if clock.expired:
-                return
-            if np.isnan(self.integer_values()[edge]):
-                self._minimise(self.problem.edges.assign(self.domains, edge), edge, clock)
+    def narrow_integer(self, clock: Clock, order: Ints | None = None) -> None:
+        """Find the integer values of these edges or of all, the earlier ones first."""
+        with within(clock):
+            order = np.flatnonzero(self.domains) if order is None else order
+            self._integer.narrow(order, clock, self._scheduler)
 
     def decide_integer(self, edges: Mask, cutoff: float, clock: Clock) -> None:
         """Find out which of these edges are in a solution that costs at most ``cutoff``."""
-        while not clock.expired:
-            lower, upper = self.integer_bounds()
-            undecided = edges & (lower <= cutoff) & (upper > cutoff)
-            if not undecided.any():
-                return
-            before = clock.elapsed
-            answer = self._mip.find(self.domains & (lower <= cutoff), undecided, cutoff, clock)
-            if answer.chosen is not None:
-                self._record(answer.chosen, answer.cost)
-                self._try_neighbours(answer.chosen, undecided, Clock(clock.elapsed - before))
-            elif answer.settled:
-                self._integer_lower[undecided] = math.nextafter(cutoff, math.inf)
-            else:
-                return
+        with within(clock):
+            if len(self.domains) >= SEARCH_FROM and not self.problem.ideal:
+                with within(clock.part(0.5)):
+                    self._shave(edges, cutoff, solving=False)
+                    self._shave(edges, cutoff, solving=True)
+            if self._integer.undecided(edges, cutoff).any():
+                self._integer.support_by_search(edges, cutoff, clock.part(0.5))
+                self._integer.decide_by_mip(edges, cutoff, clock)
 
     def witness(self, edge: int, cutoff: float, clock: Clock) -> Ints | None:
         """Return the edges of a checked solution through ``edge`` that is within ``cutoff``."""
-        if self._integer_upper[edge] > cutoff and not clock.expired:
-            possible = self.domains & (self.lp_bounds()[0] <= cutoff)
-            self._minimise(self.problem.edges.assign(possible, edge), np.empty(0, int), clock)
-        return self._witnesses[edge] if self._integer_upper[edge] <= cutoff else None
+        with within(clock):
+            self._integer.find_witness(edge, cutoff, clock)
+        return self._integer.witnesses[edge] if self._integer.upper[edge] <= cutoff else None
 
-    def _minimise(self, domains: Mask, bounded: Mask | Ints | int, clock: Clock) -> bool:
-        """Record a best solution in the domains, and say whether it was proved best in time."""
-        answer = self._mip.minimise(domains, clock)
-        if answer.chosen is not None:
-            self._record(answer.chosen, answer.cost)
-        if answer.settled:
-            self._integer_lower[bounded] = np.maximum(self._integer_lower[bounded], answer.cost)
-        return answer.settled
+    def _shave(self, edges: Mask, cutoff: float, solving: bool) -> None:
+        """Ask the LP again without the excluded edges, as a propagator does up to its fixpoint."""
+        integer, stable = self._integer, False
+        while not stable and (asked := integer.undecided(edges, cutoff)).any():
+            possible = integer.possible(cutoff)
+            level = self._level_on(possible)
+            for wanted in (asked, integer.undecided(possible, cutoff)):
+                try:
+                    self._by_proposals(level, np.flatnonzero(wanted), cutoff)
+                    if solving:
+                        level.by_solvers(np.flatnonzero(wanted), cutoff, self._scheduler)
+                finally:
+                    integer.exclude(possible & (level.ledger.lower > cutoff), cutoff)
+                if not integer.undecided(edges, cutoff).any():
+                    return
+            stable = np.array_equal(possible, integer.possible(cutoff))
 
-    def _try_neighbours(self, chosen: Ints, wanted: Mask, clock: Clock) -> None:
-        """Change one variable of a solution to each wanted edge: far cheaper than a MIP."""
-        problem, edges = self.problem, self.problem.edges
-        for edge in np.flatnonzero(wanted).tolist():
-            if clock.expired:
-                return
-            neighbour = chosen.copy()
-            neighbour[edges.variable_of[edge]] = edge
-            self._record(neighbour, problem.evaluate(edges.values_at(neighbour)))
-
-    def _record(self, chosen: Ints, cost: float) -> None:
-        improved = chosen[self._integer_upper[chosen] > cost]
-        self._integer_upper[improved] = cost
-        self._witnesses.update(dict.fromkeys(improved.tolist(), chosen))
-
-    def _known(self, lower: Floats, upper: Floats, value: Floats | None = None) -> Floats:
-        noise = 0.0 if self._lp is None else self._lp.noise
-        exact = upper <= lower + (self.problem.tolerance + 2 * noise)
-        return np.where(exact, lower if value is None else value, np.nan)
+    def _level_on(self, domains: Mask) -> LPLevel:
+        if np.array_equal(domains, self.domains):
+            return self._lp
+        if self._narrowed is None or not np.array_equal(domains, self._narrowed.ledger.domains):
+            self._narrowed = LPLevel(Ledger(self.problem, domains))
+        return self._narrowed

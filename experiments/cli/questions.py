@@ -67,6 +67,9 @@ def costs(
     level: Annotated[str | None, Option(help="lp (the default) or integer.")] = None,
     method: Annotated[str | None, Option(help="di, probe, mip or enumerate.")] = None,
     domains: Annotated[Path | None, Option(help="A JSON file of domains to allow.")] = None,
+    scheduler: Annotated[
+        str | None, Option(help="Send long work to the Dask scheduler at this address.")
+    ] = None,
     output: Output,
     reading: Reading,
 ) -> None:
@@ -74,7 +77,8 @@ def costs(
     from acbylp import exact_costs
 
     problem = reading.open(instance)
-    output.emit(exact_costs(problem, level, method, domains=read_domains(problem, domains)))
+    allowed = read_domains(problem, domains)
+    output.emit(exact_costs(problem, level, method, domains=allowed, scheduler=scheduler))
 
 
 @with_option_groups

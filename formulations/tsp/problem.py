@@ -91,6 +91,8 @@ class TSP(Problem):
         ``metric`` is ``euclidean``, which does not round, or a TSPLIB type such as ``EUC_2D``.
         ``options`` are those of ``TSP``.
         """
+        if options.get("cities") is None:
+            points = inputs.named_points(points)
         if isinstance(points, Mapping):
             if options.get("cities") is not None:
                 raise InputError("a dict of points carries its own labels")

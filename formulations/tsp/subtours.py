@@ -31,13 +31,11 @@ class Subtours:
     heads: Ints
 
     def violated(self, point: Floats, integral: bool) -> list[CutKey]:
-        used = np.flatnonzero(point[1::2] > tolerances.INTEGRALITY)
-        tails, heads, shares = self.tails[used], self.heads[used], point[1::2][used]
-        part = components(self.n_cities, tails, heads)
-        if part.any():
-            sets = [part == number for number in range(part.max() + 1)]
-        else:
-            sets = [] if integral else self._light_cuts(tails, heads, shares)
+        from acbylp.formulations.tsp.minimum_cut import light_cuts
+
+        margin, shares = tolerances.INTEGRALITY, point[1::2]
+        used = np.flatnonzero(shares > margin)
+        sets = light_cuts(self.n_cities, self.tails[used], self.heads[used], shares[used], margin)
         return list(dict.fromkeys(key for key in map(_smaller_side, sets) if len(key) > 1))
 
     def cut(self, key: CutKey) -> Cut:
@@ -52,23 +50,6 @@ class Subtours:
         inside[list(key)] = True
         edges = np.flatnonzero(inside[self.tails] & inside[self.heads])
         return Cut(2 * edges + 1, np.ones(len(edges)), -np.inf, len(key) - 1)
-
-    def _light_cuts(self, tails: Ints, heads: Ints, shares: Floats) -> list[Mask]:
-        """Return sets that the point leaves less than twice.
-
-        Every degree is two, so contracting the edges at 1 keeps a violated cut if there is one.
-        """
-        whole = shares >= 1 - tolerances.INTEGRALITY
-        path = components(self.n_cities, tails[whole], heads[whole])
-        if not path.any():
-            return []
-        from acbylp.formulations.tsp.minimum_cut import stoer_wagner
-
-        capacities = np.zeros((path.max() + 1,) * 2)
-        np.add.at(capacities, (path[tails], path[heads]), shares)
-        sides = np.zeros(capacities.shape, dtype=np.bool_)
-        found = stoer_wagner(capacities + capacities.T, 2 - 2 * tolerances.INTEGRALITY, sides)
-        return [side[path] for side in sides[:found]]
 
 
 def _smaller_side(inside: Mask) -> CutKey:

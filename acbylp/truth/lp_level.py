@@ -1,0 +1,166 @@
+"""The LP value of each edge, from the quickest source whose answer the engine can confirm."""
+
+import logging
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from acbylp.model.proposals import Question, SmallerLP, Solution
+from acbylp.support.arrays import Ints, Label, frozen
+from acbylp.support.clock import check_time
+from acbylp.truth.by_highs import ByHighs
+from acbylp.truth.flows import flow_values
+from acbylp.truth.ledger import Findings, Ledger
+from acbylp.truth.spreading import complete
+
+if TYPE_CHECKING:
+    from acbylp.lp.dense_probing import DenseProber
+
+DENSE_FROM = 300
+"""The number of open edges from which it pays to load the compiled simplex method."""
+
+_FAIR_TRIAL = 50
+
+
+@contextmanager
+def forgiving(who: str, level: int = logging.WARNING) -> Iterator[None]:
+    """Let a proposer fail, or propose nonsense: the engine goes on without it."""
+    try:
+        yield
+    except Exception as error:
+        logging.getLogger("acbylp").log(level, "the proposals of %s were dropped: %r", who, error)
+
+
+class LPLevel:
+    """Narrows a ledger. A pickled copy keeps the ledger, and sets up its solvers again.
+
+    With the ``method`` ``"di"`` or ``"probe"``, it takes that route in HiGHS, and no proposal.
+    """
+
+    def __init__(self, ledger: Ledger, method: str | None = None) -> None:
+        self.ledger, self._problem, self._method = ledger, ledger.problem, method
+        self._is_flow: bool | None = None
+        self._smaller: SmallerLP | None = None
+        self._goes_dense: bool | None = False if method else None
+        self._dense: DenseProber | None = None
+        self._highs: ByHighs | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_dense": None, "_highs": None}
+
+    @property
+    def highs(self) -> ByHighs:
+        self._highs = self._highs or ByHighs(self.ledger)
+        return self._highs
+
+    def by_proposals(self, edges: Ints, cutoff: float | None) -> Iterator[Sequence[Label]]:
+        """Learn what needs no solver. Yield the proposed solutions, for the caller to check."""
+        ledger, problem = self.ledger, self._problem
+        if self._method or not len(edges := edges[ledger.is_open(edges, cutoff)]):
+            return
+        check_time()
+        if self._is_flow is None:
+            if (values := flow_values(problem.program, ledger.domains)) is not None:
+                ledger.merge(Findings(values, values, float(values.min()), float(values.min())))
+            self._is_flow = values is not None
+        with forgiving(f"the {problem.kind} problem"):
+            for proposal in () if self._is_flow else problem.propose(self._ask(edges, cutoff)):
+                if isinstance(proposal, SmallerLP):
+                    self._smaller = proposal
+                elif isinstance(proposal, Solution):
+                    yield proposal.values
+                else:
+                    ledger.take(proposal)
+                if not ledger.is_open(edges[-1:], cutoff)[0]:
+                    edges = edges[ledger.is_open(edges, cutoff)]
+                if not len(edges):
+                    return
+                check_time()
+
+    def by_solvers(self, edges: Ints, cutoff: float | None, scheduler: str | None = None) -> None:
+        """Solve the LP, and then whatever these edges still need, the earlier ones first."""
+        problem, edges = self._problem, edges[self.ledger.is_open(edges, cutoff)]
+        if self._goes_dense is None and len(edges) >= DENSE_FROM and not problem.ideal:
+            self._goes_dense = not problem.program.has_wild_rows
+        try:
+            self._by_dense_simplex(edges[:0], cutoff)
+            if math.isnan(self.ledger.optimum):
+                self.highs.probe(edges[:0], cutoff)
+            if self._method == "di" or (problem.ideal and not self._method):
+                variables, first = np.unique(problem.edges.variable_of[edges], return_index=True)
+                complete(_Sets(self, cutoff), variables[first.argsort()], "solving D_I", scheduler)
+            if self._method == "probe" or not problem.ideal:
+                complete(_Probes(self, cutoff), edges, "probing", scheduler)
+        except KeyboardInterrupt:
+            self._dense = self._highs = None  # either may be halfway through a change
+            raise
+
+    def probe(self, edges: Ints, cutoff: float | None) -> None:
+        self._by_dense_simplex(edges, cutoff)
+        left = edges[self.ledger.is_open(edges, cutoff)]
+        if self._goes_dense and len(left) > max(_FAIR_TRIAL, len(edges) / 2):
+            self._goes_dense = False
+        if len(left):
+            self.highs.probe(left, cutoff)
+
+    def _by_dense_simplex(self, edges: Ints, cutoff: float | None) -> None:
+        if not self._goes_dense:
+            return
+        from acbylp.lp.dense_probing import DenseProber, OwnLP, suits
+
+        ledger, problem, works = self.ledger, self._problem, False
+        with forgiving("the dense simplex method", logging.DEBUG):
+            lp = self._smaller or OwnLP(problem.program, ledger.domains)
+            if self._dense is None and suits(lp.program):
+                self._dense = DenseProber(lp, problem.tolerance)
+                for evidence in self._dense.at_root():
+                    ledger.take(evidence)
+                    ledger.solves += 1
+            if self._dense is not None and self._dense.works:
+                for evidence in self._dense.propose(self._ask(edges, cutoff)):
+                    ledger.take(evidence)
+                    ledger.solves += 1
+                works = True
+        self._goes_dense = works
+
+    def _ask(self, edges: Ints, cutoff: float | None) -> Question:
+        domains, edges = frozen(self.ledger.domains.copy()), frozen(edges.copy())
+        return Question(domains, edges, cutoff, lambda some: self.ledger.is_open(some, cutoff))
+
+
+@dataclass
+class _Probes:
+    """The job of probing edges."""
+
+    level: LPLevel
+    cutoff: float | None
+
+    def open(self, items: Ints) -> Ints:
+        return items[self.level.ledger.is_open(items, self.cutoff)]
+
+    def do(self, items: Ints) -> None:
+        self.level.probe(items, self.cutoff)
+
+    def findings(self) -> Findings:
+        ledger = self.level.ledger
+        solves, ledger.solves = ledger.solves, 0
+        return Findings(ledger.lower, ledger.upper, ledger.least, ledger.most, solves)
+
+    def merge(self, findings: Findings) -> None:
+        self.level.ledger.merge(findings)
+
+
+class _Sets(_Probes):
+    """The job of solving one program D_I per variable."""
+
+    def open(self, items: Ints) -> Ints:
+        ledger = self.level.ledger
+        is_open = ledger.is_open(slice(None), self.cutoff)
+        return items[np.logical_or.reduceat(is_open, ledger.problem.edges.starts[:-1])[items]]
+
+    def do(self, items: Ints) -> None:
+        self.level.highs.solve_sets(items, self.cutoff)

@@ -1,0 +1,53 @@
+"""Our own searches propose solutions, far sooner than a MIP. That one finds none proves nothing."""
+
+import logging
+import math
+import sys
+from collections.abc import Sequence
+
+from acbylp.model.problem import Problem
+from acbylp.support.arrays import Label, Mask
+from acbylp.support.clock import Clock
+from acbylp.support.registry import service
+from acbylp.truth.lp_level import forgiving
+
+SEARCH_FROM = 200
+"""The number of edges from which a search is tried. On fewer, the MIP is as quick."""
+
+_LONGEST_SEARCH, _PATIENCE, _MISSES = 3.0, 3.0, 10
+
+
+class Searches:
+    """Runs searches for as long as they keep finding solutions, and the clock allows."""
+
+    def __init__(self, problem: Problem, clock: Clock) -> None:
+        self._problem, self._clock = problem, clock
+        self._misses = 0 if len(problem.edges) >= SEARCH_FROM else _MISSES
+        self._wasted = 0.0
+
+    @property
+    def promising(self) -> bool:
+        return self._misses < _MISSES and self._wasted < _PATIENCE and not self._clock.expired
+
+    def find(self, domains: Mask, cutoff: float, first: bool = True) -> Sequence[Label] | None:
+        """Look for any solution within the cutoff or, if not ``first``, for the best."""
+        problem, clock, found = self._problem, self._clock.part(most=_LONGEST_SEARCH), None
+        if not self.promising or not problem.edges.sizes(domains).all():
+            return None
+        bound = problem.sign * cutoff if cutoff < sys.float_info.max else problem.sign * math.inf
+        with forgiving("the search", logging.DEBUG):
+            result = service("solve")(
+                problem,
+                service("best_propagator")(problem),
+                **{"lower_bound" if problem.maximize else "upper_bound": bound},
+                domains=domains,
+                first=first,
+                heuristic=False,
+                time_limit=clock.remaining,
+            )
+            if result.interrupted:
+                raise KeyboardInterrupt
+            found = None if result.solution is None else list(result.solution.values())
+        self._misses = 0 if found else self._misses + 1
+        self._wasted = 0.0 if found else self._wasted + clock.elapsed
+        return found

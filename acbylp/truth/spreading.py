@@ -1,0 +1,152 @@
+"""Runs long work on every core, or on a Dask cluster. Short work stays in this process."""
+
+import logging
+import math
+import multiprocessing
+import threading
+import uuid
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack
+from functools import partial
+from typing import Any, Protocol
+
+import cloudpickle
+import numpy as np
+
+from acbylp.support.arrays import Ints
+from acbylp.support.children import FORKS, Child, ChildDied, first_ready, usable_cores
+from acbylp.support.clock import Clock, check_time, time_left, within
+from acbylp.support.cluster import connected, dask
+from acbylp.support.progress import displaying, track
+
+TRIAL_SECONDS = 0.1
+"""The work done here first, from which the length of the rest is estimated."""
+
+WORTH_SECONDS = 0.5 if FORKS else 8.0
+"""The estimate from which more processes pay."""
+
+_TURN_SECONDS, _LARGEST_TURN = 0.4, 2048
+
+_unpacked = threading.local()
+
+
+class Job(Protocol):
+    """Work on numbered items. A copy of it, forked or pickled, can do any of them."""
+
+    def open(self, items: Ints) -> Ints:
+        """Return those of the items that still need work, in the same order."""
+
+    def do(self, items: Ints) -> None:
+        """Work on some items."""
+
+    def findings(self) -> Any:
+        """Return what a copy knows, for the original's ``merge``. Counts start again from zero."""
+
+    def merge(self, findings: Any) -> None:
+        """Take in what a copy has found."""
+
+
+def complete(job: Job, items: Ints, description: str, scheduler: str | None = None) -> None:
+    """Do the items, the earlier ones first, until the deadline of ``within``."""
+    items, clock, tried = job.open(items), Clock(), False
+    turns, done = _turns(job, items), 0
+    for position in track(range(len(items)), description):
+        if position < done:
+            continue
+        if not tried and clock.elapsed >= TRIAL_SECONDS and done:
+            tried, rest = True, job.open(items[done:])
+            pace = clock.elapsed / (len(items) - len(rest))
+            if min(pace * len(rest), time_left()) > WORTH_SECONDS:
+                _spread(job, rest, pace, description, scheduler)
+        done = next(turns)  # after a spread, this finds nothing open unless a worker was lost
+
+
+def _turns(job: Job, items: Ints) -> Iterator[int]:
+    """Work in turns of a fraction of a second, and yield how many items are behind."""
+    done, size = 0, 1
+    while done < len(items):
+        check_time()
+        clock, chunk = Clock(), job.open(items[done : done + size])
+        if len(chunk):
+            job.do(chunk)
+        done += size
+        yield min(done, len(items))
+        size = min(2 * size, _LARGEST_TURN) if clock.elapsed < _TURN_SECONDS / 2 else size
+        size = max(1, size // 2) if clock.elapsed > 2 * _TURN_SECONDS else size
+
+
+def _spread(job: Job, items: Ints, pace: float, description: str, scheduler: str | None) -> None:
+    if scheduler is not None:
+        arrivals = _on_cluster(job, items, pace, scheduler)
+    elif usable_cores() > 1 and multiprocessing.parent_process() is None:  # not itself a worker
+        arrivals = _on_cores(job, items, min(usable_cores(), math.ceil(4 * pace * len(items))))
+    else:
+        return
+    with ExitStack() as stack:
+        stack.callback(getattr(arrivals, "close"))  # noqa: B009
+        done = 0
+        for position in track(range(len(items)), description):
+            while done <= position and (arrival := next(arrivals, None)) is not None:
+                done += arrival[0]
+                job.merge(arrival[1])
+
+
+def _on_cores(job: Job, items: Ints, count: int) -> Iterator[tuple[int, Any]]:
+    with ExitStack() as stack:
+        shares = (items[first::count] for first in range(count))
+        children = [stack.enter_context(Child(partial(_reports, job, own))) for own in shares]
+        while children:
+            try:
+                child = first_ready(children, Clock(time_left()))
+            except TimeoutError:
+                return
+            try:
+                yield child.receive()
+            except (StopIteration, ChildDied):
+                children.remove(child)
+
+
+def _reports(job: Job, items: Ints) -> Iterator[tuple[int, Any]]:
+    """Yield how many items were done since the last report, and the findings."""
+    clock, reported, _ = Clock(), 0, job.findings()
+    for done in _turns(job, items):
+        if done == len(items) or clock.elapsed > _TURN_SECONDS / 3:
+            yield done - reported, job.findings()
+            clock, reported = Clock(), done
+
+
+def _on_cluster(job: Job, items: Ints, pace: float, scheduler: str) -> Iterator[tuple[int, Any]]:
+    """Send each worker the job once, and then chunks of a second or so."""
+    log, distributed = logging.getLogger("acbylp"), dask()
+    with connected(scheduler, time_left()) as client:
+        if not (threads := sum(client.nthreads().values())):
+            log.warning("the cluster has no workers, so the truth is computed here")
+            return
+        name, count = uuid.uuid4().hex, max(threads, math.ceil(pace * len(items)))
+        parcel = client.scatter(cloudpickle.dumps(job), hash=False)
+        waiting = np.array_split(items, min(count, len(items)))[::-1]
+        running: set[Any] = set()
+        while (waiting or running) and time_left() > 0:
+            while waiting and len(running) < 2 * threads:
+                task = partial(_on_worker, name, waiting.pop(), time_left())
+                running.add(client.submit(task, parcel, pure=False))
+            try:
+                finished, running = distributed.wait(running, _TURN_SECONDS, "FIRST_COMPLETED")
+                arrivals = [future.result() for future in finished]
+            except TimeoutError:
+                continue
+            except (Exception, CancelledError) as error:
+                log.warning("the cluster failed (%r), so the truth is computed here", error)
+                return
+            yield from arrivals
+
+
+def _on_worker(name: str, items: Ints, seconds: float, parcel: bytes) -> tuple[int, Any]:
+    if getattr(_unpacked, "name", None) != name:
+        _unpacked.job, _unpacked.name = cloudpickle.loads(parcel), name
+        _unpacked.job.findings()
+    with displaying(None), within(Clock(seconds)):
+        for _ in _turns(_unpacked.job, items):
+            pass
+    return len(items), _unpacked.job.findings()

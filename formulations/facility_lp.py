@@ -1,0 +1,108 @@
+"""The LP of the p-median over the opening variables alone, as in Benders' decomposition.
+
+Given how far each facility is open, a client takes its nearest ones until it is served. So its
+cost is one helper column, held up by a cut for each facility that may be the last of them:
+
+    cost >= distance to it - sum over nearer facilities of (how much nearer) * (how far open)
+"""
+
+import numpy as np
+
+from acbylp.model.edges import Edges
+from acbylp.model.program import Cut, CutKey, ProgramBuilder
+from acbylp.model.proof import Proof
+from acbylp.model.proposals import Evidence, Point, Probe, SmallerLP
+from acbylp.support import tolerances
+from acbylp.support.arrays import Floats, Mask
+
+
+class FacilityLP(SmallerLP):
+    """Serving a client from a facility is opening it in full, and paying at least that distance.
+
+    ``choices`` are the edges of the clients. ``costs`` and ``domains`` cover those, and then the
+    two edges of each facility. Every client must have a facility in its domain.
+    """
+
+    def __init__(self, choices: Edges, costs: Floats, p: int, domains: Mask) -> None:
+        self._choices, count = choices, len(choices)
+        n, m = len(choices.variables), len(choices.values)
+        allowed = np.flatnonzero(domains[:count])
+        clients, facilities = choices.variable_of[allowed], choices.value_of[allowed]
+        nearest = choices.minima(costs[:count], domains[:count])
+        self._extra = np.where(
+            domains[:count], costs[:count] - nearest[choices.variable_of], np.inf
+        )
+
+        # A line per client, nearest facility first, padded with a facility that is never open.
+        ranked = allowed[np.lexsort([self._extra[allowed], clients])]
+        sizes = np.bincount(clients, minlength=n)
+        self._cells = clients, np.arange(len(ranked)) - (np.cumsum(sizes) - sizes)[clients]
+        self._facility = np.full((n, sizes.max()), m)
+        self._distance = np.full(self._facility.shape, np.inf)
+        self._facility[self._cells] = choices.value_of[ranked]
+        self._distance[self._cells] = self._extra[ranked]
+        self._cell_of = np.full(count, self._facility.size)
+        self._cell_of[ranked] = np.ravel_multi_index(self._cells, self._facility.shape)
+        self._last = sizes - 1
+        self._margin = tolerances.ROUNDING * self._extra[allowed].max()
+
+        builder = ProgramBuilder(Edges.binary(range(m)), np.zeros(2 * m), float(nearest.sum()))
+        builder.add_helpers(np.ones(n), 0, 2 * self._distance[np.arange(n), self._last] + 1)
+        builder.add_rows("count", ["p"], [(0, 2 * np.arange(m) + 1, 1)], lower=0, upper=min(p, m))
+        builder.add_rows("served", range(n), [(clients, 2 * facilities + 1, 1)], lower=1)
+        self.program, self.domains = builder.build(self), domains[count:]
+        self._cuts: tuple[CutKey, ...] = ()
+        self._cut_cells = np.empty((2, 0), dtype=np.int64)
+
+    def probe(self, edge: int) -> Probe:
+        own = self._choices
+        if edge >= len(own):
+            return Probe(edge - len(own))
+        helper = len(self.domains) + int(own.variable_of[edge])
+        return Probe(2 * int(own.value_of[edge]) + 1, (helper, float(self._extra[edge])))
+
+    def violated(self, point: Floats, integral: bool) -> list[CutKey]:
+        shares = self._shares(point)
+        enough = shares.cumsum(axis=1) >= 1 - tolerances.INTEGRALITY / 1000
+        last = np.where(enough[:, -1], enough.argmax(axis=1), self._last)
+        paid = (shares * np.where(shares > 0, self._distance, 0.0)).sum(axis=1)
+        short = np.flatnonzero(paid > point[len(self.domains) :] + self._margin)
+        return list(zip(short.tolist(), last[short].tolist(), strict=True))
+
+    def cut(self, key: CutKey) -> Cut:
+        client, rank = key
+        distances = self._distance[client]
+        columns = np.append(2 * self._facility[client, :rank] + 1, len(self.domains) + client)
+        savings = np.append(distances[rank] - distances[:rank], 1.0)
+        return Cut(columns, savings, distances[rank], np.inf)
+
+    def lift(self, edge: int | None, point: Floats | None, proof: Proof) -> Evidence:
+        own = self._choices
+        edge = None if edge is None or edge >= len(own) else edge
+        if point is None:
+            return self._lifted_proof(edge, proof)
+        served = np.append(self._shares(point), 0.0)[self._cell_of]
+        if edge is not None:
+            served[own.of(own.variable_of[edge])], served[edge] = 0.0, 1.0
+        return Point(np.append(served, point[: len(self.domains)]), self._lifted_proof(edge, proof))
+
+    def _shares(self, point: Floats) -> Floats:
+        """Return how much each client takes from each of its facilities, the nearest first."""
+        opened = np.append(point[1 : len(self.domains) : 2], 0.0)[self._facility]
+        shares: Floats = np.clip(1 - (opened.cumsum(axis=1) - opened), 0.0, opened)
+        return shares
+
+    def _lifted_proof(self, edge: int | None, proof: Proof) -> Proof:
+        """Give each client a price, of which it offers each facility all beyond the distance."""
+        own, n = self._choices, len(self._facility)
+        if proof.cuts is not self._cuts:
+            self._cuts, self._cut_cells = proof.cuts, np.array(proof.cuts, int).reshape(-1, 2).T
+        count, served, of_cuts = np.split(proof.multipliers, [1, n + 1])
+        clients, ranks = self._cut_cells
+        prices = served + np.bincount(clients, of_cuts * self._distance[clients, ranks], n)
+        distances = self._extra if proof.uses_costs else np.where(self._extra < np.inf, 0.0, np.inf)
+        offers = np.maximum(prices[own.variable_of] - distances, 0.0)
+        if edge is not None:  # its client makes up what its facility lacks, and offers no other
+            offers[own.of(own.variable_of[edge])] = 0.0
+            offers[edge] = max(0.0, -count[0] - offers[own.value_of == own.value_of[edge]].sum())
+        return Proof(np.append(offers, count), proof.uses_costs)
