@@ -2,17 +2,20 @@
 
 import json
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
+
+import numpy as np
 
 from acbylp.model import storage
 from acbylp.model.problem import Problem
 from acbylp.model.propagator import Promise
+from acbylp.model.sources import Source
 from acbylp.model.spaces import MaskSpace
-from acbylp.support.arrays import Mask
+from acbylp.support.arrays import Label, Mask
 from acbylp.support.documents import dump_document, fields_of, tuples
-from acbylp.support.errors import InputError
+from acbylp.support.draws import Draw
 from acbylp.support.files import PathLike
 from acbylp.support.text import Text
 from acbylp.support.validation import finite_number
@@ -36,36 +39,56 @@ class Case:
     """What ``attach`` is told: an audit records, and a search does not."""
     promises: frozenset[Promise]
     """Those demanded on top of the propagator's own."""
+    draw: Draw | None = None
+    """How a user's generator drew the problem."""
+
+    @property
+    def width(self) -> float:
+        """The logarithm of the number of assignments in the last call."""
+        return float(np.log(self.problem.edges.sizes(self.calls[-1].domains)).sum())
+
+    def with_calls(self, calls: Iterable[Call]) -> Self:
+        return replace(self, calls=tuple(calls))
 
     def to_document(self, **extras: Any) -> str:
         """Return the problem's JSON file, with the last call at its top level."""
         *history, last = map(self._describe, self.calls)
         settings = {"record": self.record, "promises": sorted(self.promises)}
-        return storage.to_document(self.problem, **last, history=history, **settings, **extras)
+        fields = {**last, "history": history, **settings, **extras}
+        if self.draw is None:
+            return storage.to_document(self.problem, **fields)
+        drawn = storage.drawn_fields(self.problem, self.draw)
+        return dump_document(storage.FORMAT, storage.VERSION, **drawn, **fields)
 
     def _describe(self, call: Call) -> dict[str, Any]:
         labelled, bound = self.problem.edges.labelled(call.domains), call.upper_bound
         return {
-            "domains": {str(variable): values for variable, values in labelled.items()},
+            "domains": {str(x): list(map(_storable, values)) for x, values in labelled.items()},
             "bound": None if bound == math.inf else self.problem.sign * bound + 0.0,
         }
 
     @classmethod
-    def load(cls, path: PathLike, problem_class: type[Problem] | None) -> Self:
-        """Read a saved case. A kind of problem that is not built in needs its class."""
+    def load(cls, path: PathLike, source: Source | None) -> Self:
+        """Read a saved case. A kind of problem that is not installed needs its source."""
         text = Text.read(path)
         with text.blamed():
-            document = text.json()
-            with fields_of(document, storage.FORMAT, storage.VERSION):
-                if problem_class is None:
-                    problem = storage.from_document(document)
-                elif document["kind"] == problem_class.kind:
-                    problem = problem_class.from_dict(tuples(document["problem"]))
-                else:
-                    raise InputError(f"its kind is {document['kind']}, not {problem_class.kind}")
-                calls = [_call(problem, call) for call in [*document.get("history", []), document]]
-                promises = frozenset(map(Promise, document.get("promises", [])))
-                return cls(problem, tuple(calls), bool(document.get("record", True)), promises)
+            return cls.from_document(text.json(), source)
+
+    @classmethod
+    def from_document(cls, document: Any, source: Source | None) -> Self:
+        problem = storage.from_document(document, source)
+        with fields_of(document, storage.FORMAT, storage.VERSION):
+            calls = [_call(problem, call) for call in [*document.get("history", []), document]]
+            promises = frozenset(map(Promise, document.get("promises", [])))
+            draw = storage.read_draw(document["drawn"]) if document.get("drawn") else None
+            return cls(problem, tuple(calls), bool(document.get("record", True)), promises, draw)
+
+
+def _storable(label: Label) -> Any:
+    """Return the label, or its text if JSON cannot hold it. Labels are read back by their text."""
+    if isinstance(label, tuple) and all(_storable(part) is part for part in label):
+        return label
+    return label if label is None or type(label) in (int, str, float, bool) else str(label)
 
 
 def _call(problem: Problem, fields: Mapping[str, Any]) -> Call:

@@ -1,6 +1,6 @@
 """Simpler variants of a problem's data, made without knowing what the data means.
 
-Most are nonsense, and ``from_dict`` refuses them. Whatever it accepts is a fair instance.
+Most are nonsense, and ``from_dict`` refuses them.
 """
 
 import itertools
@@ -52,7 +52,7 @@ def without_a_slice(data: Data) -> Iterator[tuple[Data, int]]:
     lengths: dict[Path, set[int]] = {}
     for path, node in nodes(data):
         if isinstance(node, tuple):
-            lengths.setdefault(_axis(path), set()).add(len(node))
+            lengths.setdefault(axis_of(path), set()).add(len(node))
     for length in sorted({n for found in lengths.values() for n in found}, reverse=True):
         axes = [axis for axis, found in lengths.items() if found == {length}][:_MOST_AXES]
         for count in range(len(axes), 0, -1):
@@ -70,10 +70,10 @@ def without_items(data: Data) -> Iterator[Data]:
     lists = [(path, node) for path, node in nodes(data) if isinstance(node, tuple)]
     for path, items in lists:
         if (half := len(items) // 2) > 2:
-            yield _replaced(data, path, items[:half])
-            yield _replaced(data, path, items[half:])
+            yield replaced(data, path, items[:half])
+            yield replaced(data, path, items[half:])
         for i in reversed(range(len(items))):
-            yield _replaced(data, path, items[:i] + items[i + 1 :])
+            yield replaced(data, path, items[:i] + items[i + 1 :])
 
 
 def with_simpler_numbers(data: Data) -> Iterator[Data]:
@@ -98,10 +98,10 @@ def with_simpler_numbers(data: Data) -> Iterator[Data]:
     numbers = [(path, node) for path, node in nodes(data) if type(node) in (int, float)]
     for path, number in numbers:
         for simpler in simpler_numbers(number):
-            edited = _replaced(data, path, simpler)
+            edited = replaced(data, path, simpler)
             yield edited
             if (mirror := (*path[:-2], *path[:-3:-1])) != path and (mirror, number) in numbers:
-                yield _replaced(edited, mirror, simpler)  # a symmetric matrix
+                yield replaced(edited, mirror, simpler)  # a symmetric matrix
     for number in dict.fromkeys(x for _, x in numbers if isinstance(x, float)):
         for simpler in simpler_numbers(number):
             yield with_numbers(data, _on_floats(partial(_swapped, number, simpler)))
@@ -118,7 +118,7 @@ def simpler_numbers(number: float) -> list[Any]:
         *(int(whole / d) for d in (1000, 10, 2, 1.1)),
         whole,
     ]
-    nearer += [round(number), math.copysign(0.5, number)]
+    nearer += [round(number)] if number == whole else [round(number), math.copysign(0.5, number)]
     typed = dict.fromkeys(map(type(number), nearer))
     return [x for x in typed if ugliness(x) < ugliness(number)]
 
@@ -137,7 +137,7 @@ def _swapped(old: float, new: float, number: float) -> float:
     return new if number == old else number
 
 
-def _axis(path: Path) -> Path:
+def axis_of(path: Path) -> Path:
     """Name all the lists at one depth under one key."""
     return tuple(step if isinstance(step, str) else -1 for step in path)
 
@@ -189,9 +189,9 @@ def _filtered(tree: Any, unwanted: Callable[[Any], bool]) -> Any:
     return tree
 
 
-def _replaced(tree: Any, path: Path, new: Any) -> Any:
+def replaced(tree: Any, path: Path, new: Any) -> Any:
     if not path:
         return new
     key = path[0]
-    child = _replaced(tree[key], path[1:], new)
+    child = replaced(tree[key], path[1:], new)
     return {**tree, key: child} if isinstance(key, str) else (*tree[:key], child, *tree[key + 1 :])

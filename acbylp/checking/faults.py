@@ -12,6 +12,7 @@ from acbylp.model.problem import Problem
 from acbylp.model.propagator import Outcome, Promise
 from acbylp.support.arrays import Mask
 from acbylp.support.tables import abridge_pairs, show
+from acbylp.truth.formulation import FormulationFault
 
 ROUNDING = "rounding"
 
@@ -23,6 +24,7 @@ class Fault(NamedTuple):
     message: str
     cause: str = ""
     """Tells one crash from another."""
+    formulation: FormulationFault | None = None
 
     def resembles(self, other: "Fault") -> bool:
         """Say whether a smaller case with this fault still shows the other's bug."""
@@ -67,9 +69,9 @@ def listed(problem: Problem, edges: Mask) -> str:
 def _wrong_removals(truth: Truth, call: Call, outcome: Outcome) -> Iterator[Fault]:
     problem, (domains, upper_bound) = truth.problem, call
     cutoff, failed = problem.cutoff(upper_bound), outcome.domains is None
-    suspects = truth.lower(domains) <= cutoff
-    if not failed:
-        suspects &= ~outcome.domains
+    suspects = domains.copy() if failed else domains & ~outcome.domains
+    if suspects.any():
+        suspects &= truth.lower(domains) <= cutoff
     if not suspects.any() or truth.best(domains).cost > cutoff:
         return
     for edge in [None] if failed else np.flatnonzero(suspects).tolist():
@@ -77,7 +79,7 @@ def _wrong_removals(truth: Truth, call: Call, outcome: Outcome) -> Iterator[Faul
             continue
         did = "it failed" if edge is None else f"it removed {_pair(problem, edge)}"
         message = f"{did}, but {_witness(problem, best)}"
-        if not problem.integral and best.cost >= upper_bound - problem.tolerance:
+        if not problem.integral and problem.cutoff(best.cost) >= upper_bound:
             yield Fault(ROUNDING, f"{message}; compare with problem.cutoff(upper_bound)")
         else:
             yield Fault("false-failure" if failed else "unsound", message)
@@ -86,14 +88,16 @@ def _wrong_removals(truth: Truth, call: Call, outcome: Outcome) -> Iterator[Faul
 def _wrong_bounds(truth: Truth, call: Call, outcome: Outcome) -> Iterator[Fault]:
     """A bound speaks only of the solutions that are within the upper bound."""
     problem, domains = truth.problem, call.domains
+    if outcome.bound == -np.inf and outcome.edge_bounds is None:
+        return
     cutoff, lower = problem.cutoff(call.upper_bound), truth.lower(domains)
     claims: list[tuple[int | None, float, float]] = [(None, outcome.bound, lower.min())]
     if outcome.edge_bounds is not None:
         claims += zip(range(len(lower)), outcome.edge_bounds, lower, strict=True)
     for edge, claimed, known in claims:
-        if known <= cutoff and claimed > known + problem.tolerance:
+        if known <= cutoff and claimed > problem.cutoff(known):
             best = truth.best(domains, edge)
-            if best.cost <= cutoff and claimed > best.cost + problem.tolerance:
+            if best.cost <= cutoff and claimed > problem.cutoff(best.cost):
                 subject = "its bound" if edge is None else f"its bound for {_pair(problem, edge)}"
                 shown = show(problem.sign * claimed)
                 yield Fault("wrong-bound", f"{subject} is {shown}, but {_witness(problem, best)}")
@@ -103,7 +107,7 @@ def _missed_removals(
     truth: Truth, call: Call, kept: Mask, promises: frozenset[Promise]
 ) -> Iterator[Fault]:
     problem, domains = truth.problem, call.domains
-    clearly_past = problem.cutoff(call.upper_bound + problem.tolerance)
+    clearly_past = problem.cutoff(problem.cutoff(call.upper_bound))
     if Promise.ARC_CONSISTENT in promises:
         values = truth.lower(domains).copy()
         if not truth.is_exact(domains):

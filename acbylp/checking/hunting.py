@@ -1,134 +1,154 @@
-"""Random instances, and dives through them that a search might make."""
+"""Draws instances of every size, and dives through each until one shows a fault."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from acbylp.checking.cases import Call, Case, as_saved, stored_data
+from acbylp.checking.dives import Calls, Dive
 from acbylp.checking.edits import built, with_numbers
-from acbylp.checking.referee import Truth, tidy
-from acbylp.checking.trial import FaultFound, Finding, Tally, Trial
-from acbylp.model.branching import take_then_refuse
-from acbylp.model.edges import Edges
+from acbylp.checking.journal import Activity
+from acbylp.checking.referee import Undecided
+from acbylp.checking.tally import SMALL
+from acbylp.checking.trial import Bench, FaultFound, Finding, Trial, formulation_finding
+from acbylp.checking.variants import keeps_whole
 from acbylp.model.problem import Problem
 from acbylp.model.propagator import Promise, Propagator
-from acbylp.support.arrays import Mask
+from acbylp.model.sources import Source
 from acbylp.support.clock import Clock
+from acbylp.support.draws import Draw
 
-SMALL = 5
-"""Up to this size an instance can be enumerated, by the checker and by a naive propagator."""
+USUAL_INSTANCES, MOST_INSTANCES = 500, 5000
+"""By default a hunt makes this many deep dives, and shallow ones up to this many in all."""
 
 _SHARES = (0.03, 0.12, 0.25, 0.28, 0.2)  # of the small sizes; the larger ones share the rest
-_CALLS = 8
-_OFFSETS = (0, 0, 0, 0, 0, 0, -1, -1, 1, -0.05, 0.5, 3)
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_SHALLOW_SECONDS, _SHALLOW_SIZES, _SHALLOW_WIDTH = 20.0, (3, 4, 5, 6, 7), math.log(1000)
+_SWEEP_GRACE = 2.0
+
+
+def sweep(max_size: int) -> list[int]:
+    """Return each size once. Among large ones it takes growing steps, and then fills the gaps."""
+    steps = [1]
+    while steps[-1] < max_size:
+        steps.append(min(max_size, steps[-1] + max(1, steps[-1] // 6)))
+    return list(dict.fromkeys([*steps, *range(1, max_size)]))
 
 
 def sizes(instances: int, max_size: int) -> list[int]:
-    """Return the size of each instance, smallest first, so that a first failure is a small one."""
+    """Return the size of each instance: every size once, and then all mixed, mostly small ones."""
+    if instances <= max_size:
+        return [math.ceil(max_size * (k + 1) / instances) for k in range(instances)]
     larger = max(0, max_size - SMALL)
     shares = np.append(_SHARES[:max_size], np.full(larger, (1 - sum(_SHARES)) / max(1, larger)))
-    points = np.arange(1, instances + 1) / instances * shares.sum()
-    return [min(int(i) + 1, max_size) for i in np.searchsorted(shares.cumsum(), points)]
+    points = np.arange(1, instances - max_size + 1) * _GOLDEN % 1 * shares.sum()
+    return [*sweep(max_size), *(np.searchsorted(shares.cumsum(), points) + 1).tolist()]
 
 
-@dataclass
+class Plan(NamedTuple):
+    """How much to hunt."""
+
+    instances: int | None
+    max_size: int
+    time_limit: float | None
+
+
+@dataclass(frozen=True)
 class Hunt:
-    """Tries instances until one shows a fault."""
+    """Tries instances. Each follows from the seed and its number, so a hunt can be resumed."""
 
     make: Callable[[], Propagator[Any]]
-    problem_class: type[Problem]
+    source: Source
     promises: frozenset[Promise]
-    rng: np.random.Generator
-    tally: Tally
-    instances: int = 0
-    size: int = 0
-    """That of the last instance tried."""
-    objection: str | None = None
-    cut_short: str | None = None
+    seed: int
+    bench: Bench
 
-    def run(self, planned: Iterable[int], clock: Clock) -> Finding | None:
-        for size in planned:
-            if clock.expired and self.instances:
-                self.cut_short = "the time limit was reached"
-                break
-            if size <= SMALL:
-                self.tally.slow_calls = 0  # a slow call on a small instance is a compilation
-            elif self.tally.slow_calls > 1:
-                self.cut_short = "the propagator is too slow for larger instances"
-                break
-            problem, propagator = self._draw(size), self.make()
-            if objection := propagator.objection(problem):
-                self.objection = objection
-                continue
-            self.instances, self.size = self.instances + 1, size
-            case, truth = Case(problem, (), self.rng.random() < 0.5, self.promises), Truth(problem)
-            try:
-                self._dive(Trial(propagator, case, truth, self.tally), truth, size)
-            except FaultFound as found:
-                return found.finding
+    def run(self, plan: Plan) -> Iterator[tuple[Finding | None, int]]:
+        """Yield what each instance showed, and its size."""
+        tally, limit = self.bench.tally, Clock(plan.time_limit).remaining
+        planned = sizes(plan.instances or USUAL_INSTANCES, plan.max_size)
+        clock, before = Clock(), tally.seconds
+        while tally.drawn < (plan.instances or MOST_INSTANCES):
+            number, tally.seconds = tally.drawn, before + clock.elapsed
+            left, unswept = limit - tally.seconds, min(plan.max_size, len(planned)) - number
+            if number >= len(planned):
+                if not tally.judged or tally.seconds > min(_SHALLOW_SECONDS, limit / 3):
+                    return
+                size, seconds = min(_SHALLOW_SIZES[number % 5], plan.max_size), None
+            elif left > (-_SWEEP_GRACE if unswept > 0 else 0):
+                size, seconds = planned[number], max(0, left) / (unswept + 1 if unswept > 0 else 10)
+            else:
+                tally.out_of_time = True
+                return
+            if tally.too_slow_at is not None and size >= tally.too_slow_at:
+                size = 1 + number % (tally.too_slow_at - 1)
+            yield self.attempt(size, seconds, from_root=unswept > 0), size
+
+    def attempt(self, size: int, seconds: float | None, from_root: bool = False) -> Finding | None:
+        """Try the next instance: by a deep dive of about this many seconds, or a shallow one."""
+        tally, clock = self.bench.tally, Clock(seconds)
+        rng, tally.drawn = np.random.default_rng([self.seed, tally.drawn]), tally.drawn + 1
+        case, propagator = self._draw(rng, size), self.make()
+        if seconds is None and size > SMALL - 1 and case.width > _SHALLOW_WIDTH:
+            case = self._draw(rng, size := SMALL - 1)  # which is far cheaper to judge
+        problem, judged, tally.kind = case.problem, tally.judged, case.problem.kind
+        self.bench.journal.begin(case, size)
+        if objection := propagator.objection(problem):
+            tally.objection = objection
+            return None
+        tally.instances += 1
+        truth = self.bench.truth(problem)
+        if seconds is not None and (blamed := formulation_finding(case, truth)):
+            return blamed
+        dive = Dive(truth, rng, keeps_whole(self.source, problem))
+        calls = dive.shallow() if seconds is None else dive.deep(from_root or rng.random() < 0.3)
+        finding = self._follow(calls, Trial(propagator, case, truth, self.bench, size), clock)
+        if tally.judged > judged:
+            tally.sizes.add(size)
+            if len(problem.variables) > tally.largest:
+                tally.largest, tally.about = len(problem.variables), propagator.about(problem)
+        if finding is not None or truth.was_undecided:
+            return formulation_finding(case, truth, thorough=True) or finding
         return None
 
-    def _draw(self, size: int) -> Problem:
-        """Draw an instance. In some, all or a few of the costs dwarf any made-up infinity."""
-        rng, problem = self.rng, as_saved(self.problem_class.random(self.rng, size))
-        if rng.random() < 0.85:
-            return problem
-        factor, share = rng.choice([1e3, 1e6, 1e9]), rng.choice([0.3, 1.0])
-        data = stored_data(problem)
+    def _follow(self, calls: Calls, trial: Trial, clock: Clock) -> Finding | None:
+        slow = self.bench.tally.too_slow_at
+        try:
+            with suppress(StopIteration, Undecided):
+                kept = trial.call(next(calls))
+                while not clock.expired and self.bench.tally.too_slow_at == slow:
+                    kept = trial.call(calls.send(kept))
+        except FaultFound as found:
+            return found.finding
+        return None
 
-        def inflate(number: float) -> float:
-            chosen = isinstance(number, float) and rng.random() < share
-            return float(round(number * factor)) if chosen else number
+    def _draw(self, rng: np.random.Generator, size: int) -> Case:
+        """Draw an instance. A user's is never altered, and its random numbers are kept."""
+        self.bench.journal.note(Activity.DRAWING)
+        if self.source.built_in:
+            problem, draw = as_saved(self.source.draw(rng, size)), None
+            problem = _inflated(problem, rng) if rng.random() < 0.15 else problem
+        else:
+            problem, draw = self.source.redraw(Draw(int(rng.integers(2**31)), size))
+        root = Call(problem.edges.mask(), math.inf)
+        return Case(problem, (root,), rng.random() < 0.5, self.promises, draw)
 
-        for key in data:
-            dearer = built(problem, {**data, key: with_numbers(data[key], inflate)})
-            if dearer is not None and dearer.magnitude > problem.magnitude:
-                return dearer
-        return problem
 
-    def _dive(self, trial: Trial, truth: Truth, size: int) -> None:
-        """Go down by decisions and back up to any earlier node, moving the bound now and then."""
-        rng, edges = self.rng, truth.problem.edges
-        domains = self._holes(edges)
-        bound = self._bound(truth, domains)
-        visited: list[Mask] = []
-        for _ in range(_CALLS):
-            kept = trial.call(Call(domains, bound))
-            if size > SMALL and self.tally.slow_calls > 1:
-                return
-            visited.append(domains)
-            if kept is not None and kept.sum() > len(edges.variables) and rng.random() < 0.7:
-                domains = self._decide(edges, kept)
-            elif rng.random() < 0.25:
-                domains = self._holes(edges)
-            else:
-                domains = visited[rng.integers(len(visited))]
-                domains = self._decide(edges, domains) if rng.random() < 0.6 else domains
-            if kept is None or rng.random() < 0.4:
-                bound = self._bound(truth, domains)
+def _inflated(problem: Problem, rng: np.random.Generator) -> Problem:
+    """Let all or a few of the costs dwarf any made-up infinity, if the kind allows it."""
+    factor, share = rng.choice([1e3, 1e6, 1e9]), rng.choice([0.3, 1.0])
+    data = stored_data(problem)
 
-    def _holes(self, edges: Edges) -> Mask:
-        domains: Mask = self.rng.random(len(edges)) < self.rng.choice([0.6, 0.85, 1.0, 1.0])
-        domains[self.rng.integers(edges.starts[:-1], edges.starts[1:])] = True
-        return domains
+    def inflate(number: float) -> float:
+        chosen = isinstance(number, float) and rng.random() < share
+        return float(round(number * factor)) if chosen else number
 
-    def _decide(self, edges: Edges, domains: Mask) -> Mask:
-        """Take or refuse one value of a variable that has several."""
-        free = np.flatnonzero(domains & (edges.sizes(domains) > 1)[edges.variable_of])
-        if not len(free):
-            return domains
-        edge = int(self.rng.choice(free))
-        taken, refused = take_then_refuse(edges, domains, edge)
-        return taken if self.rng.random() < 0.5 else refused
-
-    def _bound(self, truth: Truth, domains: Mask) -> float:
-        """Draw a bound at or beside an exact value, most often a low one, or no bound."""
-        rng, problem = self.rng, truth.problem
-        if rng.random() < 0.1:
-            return math.inf
-        levels = truth.levels(domains) or [float(round(problem.magnitude * rng.random()))]
-        level = levels[int(len(levels) * rng.random() ** 1.5)]
-        return tidy(problem, level + float(rng.choice(_OFFSETS)))
+    for key in data:
+        dearer = built(problem, {**data, key: with_numbers(data[key], inflate)})
+        if dearer is not None and dearer.magnitude > problem.magnitude:
+            return dearer
+    return problem

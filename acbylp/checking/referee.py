@@ -2,6 +2,8 @@
 
 import itertools
 import math
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,10 +15,17 @@ from acbylp.lp.probing import probe
 from acbylp.lp.relaxation import Relaxation
 from acbylp.model.problem import Problem
 from acbylp.support.arrays import Floats, Ints, Mask
-from acbylp.support.clock import Clock
+from acbylp.support.clock import Clock, check_time, time_left, within
+from acbylp.support.errors import SolverError
+from acbylp.support.user_files import blamed_on
+from acbylp.truth.formulation import FormulationFault, formulation_fault, is_users
 
 ENUMERATE_UP_TO = 10_000
 """Assignments. Past this many, the solvers are quicker."""
+
+
+class Undecided(Exception):
+    """The right answer was not found in time, or the solvers could not confirm it."""
 
 
 class _Solutions(NamedTuple):
@@ -30,10 +39,44 @@ class _Solutions(NamedTuple):
 class Truth:
     """Answers questions about one problem under any domains. Every solution passed its checker."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, seconds: float | None = None) -> None:
+        self.problem, self._seconds = problem, seconds
+        self.was_undecided = False
         self._listed: _Solutions | None = None
         self._lp_values: dict[bytes, Floats] = {}
+        self._faults: dict[int, FormulationFault | None] = {}
+
+    @contextmanager
+    def deciding(self) -> Iterator[None]:
+        """Give the enclosed questions their time, and raise Undecided if they stay open."""
+        with self._blaming(), within(Clock(self._seconds)), suppress(SolverError):
+            yield
+            return
+        self.was_undecided = True
+        raise Undecided
+
+    def formulation_fault(self, thorough: bool = False) -> FormulationFault | None:
+        """Hold a user's LP against the plain checker."""
+        problem, efforts = self.problem, (1, 16) if thorough else (1,)
+        for effort in efforts if is_users(problem) else ():
+            if effort not in self._faults:
+                with self._blaming():
+                    clock, domains = Clock(self._seconds).part(0.5), problem.edges.mask()
+                    self._faults[effort] = formulation_fault(problem, domains, [], clock, effort)
+            if fault := self._faults[effort]:
+                return fault
+        return None
+
+    def _blaming(self) -> AbstractContextManager[None]:
+        """Report an exception in a user's checker or LP with its line."""
+        if not is_users(self.problem):
+            return nullcontext()
+        code = getattr(type(self.problem).satisfies, "__code__", None)
+        return blamed_on(getattr(code, "co_filename", ""), f"on {self.problem.summary()}")
+
+    def optimum(self, domains: Mask) -> float:
+        self._solutions(domains)
+        return self.best(domains).cost
 
     def lower(self, domains: Mask) -> Floats:
         """Return a lower bound on the integer value of each edge."""
@@ -52,7 +95,9 @@ class Truth:
         if edge is not None:
             domains = self.problem.edges.assign(domains, edge)
         if (solutions := self._solutions(domains, enumerate_anew=False)) is None:
-            return self._mip.minimise(domains, Clock())
+            if not (answer := self._mip.minimise(domains, Clock(time_left()))).settled:
+                raise SolverError("the MIP was not solved")
+            return answer
         if not len(solutions.costs):
             return IntegerAnswer(None, math.inf, True)
         return IntegerAnswer(solutions.chosen[0], float(solutions.costs[0]), True)
@@ -99,14 +144,17 @@ def tidy(problem: Problem, cost: float) -> float:
 def _enumerate(problem: Problem, domains: Mask) -> _Solutions:
     edges = problem.edges
     choices = [own[domains[own]] for own in np.split(np.arange(len(edges)), edges.starts[1:-1])]
-    found = sorted(
-        (cost, chosen)
-        for chosen, values in zip(
-            itertools.product(*(own.tolist() for own in choices)),
-            itertools.product(*(edges.values_at(own) for own in choices)),
-            strict=True,
-        )
-        if (cost := problem.evaluate(values)) < math.inf
+    found = []
+    assignments = zip(
+        itertools.product(*(own.tolist() for own in choices)),
+        itertools.product(*(edges.values_at(own) for own in choices)),
+        strict=True,
     )
+    for count, (chosen, values) in enumerate(assignments):
+        if count % 64 == 0:
+            check_time()
+        if (cost := problem.evaluate(values)) < math.inf:
+            found.append((cost, chosen))
+    found.sort()
     rows = np.array([chosen for _, chosen in found], dtype=np.int64).reshape(-1, len(choices))
     return _Solutions(domains.copy(), rows, np.array([cost for cost, _ in found]))

@@ -1,49 +1,46 @@
-"""``check`` and ``assert_correct``: hunt, shrink, confirm and save."""
+"""``check`` and ``assert_correct``."""
 
-import hashlib
-import shlex
+import sys
 import tempfile
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from acbylp.checking import trial
 from acbylp.checking.cases import Case
-from acbylp.checking.hunting import Hunt, sizes
-from acbylp.checking.referee import Truth
+from acbylp.checking.guard import TIMEOUT, Guard
+from acbylp.checking.hunting import USUAL_INSTANCES, Plan, sizes
+from acbylp.checking.inquiry import Answer, Inquiry
 from acbylp.checking.result import CheckResult
-from acbylp.checking.shrinking import Shrinker, complexity
-from acbylp.checking.trial import Finding, Tally
-from acbylp.model.functions import FunctionPropagator
-from acbylp.model.names import PropagatorLike, as_propagator, make_propagator, problem_class
-from acbylp.model.problem import Problem
+from acbylp.checking.saving import replay_line, saved
+from acbylp.checking.tally import Tally
+from acbylp.model.names import PropagatorLike, SourceLike, as_propagator, as_source
 from acbylp.model.propagator import Promise, Propagator
+from acbylp.model.sources import Source
+from acbylp.support import children
 from acbylp.support.clock import Clock
 from acbylp.support.errors import InputError
-from acbylp.support.files import PathLike, write_file
-from acbylp.support.progress import displaying, track
+from acbylp.support.files import PathLike
 from acbylp.support.registry import KINDS, choose
+from acbylp.support.tables import abridge
 from acbylp.support.validation import whole_number
 
 _MOST_INSTANCES, _LARGEST_SIZE = 10**7, 200
-_RESTARTS = 3
-_SMALL_ENOUGH = 3
+_RUNTIMES = ("jpype", "jnius", "juliacall", "numba.np.ufunc.omppool")  # which no fork survives
 
 
 def check(
     propagator: PropagatorLike,
-    problem: str | type[Problem] | None = None,
+    problem: SourceLike | None = None,
     *,
     seed: int = 0,
-    instances: int = 500,
+    instances: int | None = None,
     max_size: int = 10,
     time_limit: float | None = 60.0,
+    call_limit: float | None = 10.0,
     promises: Iterable[Promise | str] = (),
     strict: bool = False,
+    isolate: bool | None = None,
     save: PathLike | None = None,
     replay: PathLike | None = None,
 ) -> CheckResult:
@@ -55,64 +52,59 @@ def check(
         A function, a ``Propagator``, or its description on the command line. Only a description
         lets a failure be confirmed on a freshly loaded file or a restarted program.
     problem
-        A kind from ``acbylp list``, or a subclass of ``Problem``.
+        A kind from ``acbylp list``, a subclass of ``Problem``, a function ``(rng, size)`` that
+        draws a problem, or one problem. ``"FILE.py:name"`` stands for any of the last three.
     instances, max_size
-        How many instances to draw, and the size of the largest. Each gets one dive.
+        How many instances to draw, and the size of the largest. By default there are 500, and
+        then up to 4,500 small ones until 20 seconds have passed.
     time_limit
-        Seconds for the hunt, and as many for shrinking. It is looked at between instances.
+        Seconds for the hunt, and as many for shrinking.
+    call_limit
+        Seconds after which a call that has not returned is a crash.
     promises
         What to demand besides the propagator's own promises.
     strict
         Count it as a failure, not a warning, when rounding loses a tie between decimal costs.
+    isolate
+        Whether your code runs in a child process, where it may abort or never end. By default it
+        does on Linux, and elsewhere when it is given by name. False suits a debugger.
     save
         A file, or a folder, for the counterexample.
     replay
         Repeat a saved counterexample instead of hunting.
     """
-    spec = propagator if isinstance(propagator, str) else None
-    shared = as_propagator(propagator)
-    if shared.answers_once:
+    spec, method = propagator if isinstance(propagator, str) else None, as_propagator(propagator)
+    if method.answers_once:
         raise InputError("a file of domains answers one instance only: use audit")
-    cls, tally = _problem_class(problem), Tally(strict)
+    source = None if problem is None else as_source(problem)
     known = {str(promise): promise for promise in Promise}
     listed = [promises] if isinstance(promises, str) else promises
     demanded = frozenset(choose(known, promise, "promise") for promise in listed)
+    objects = [given for given in (propagator, problem) if not isinstance(given, str | None)]
+    if isolate is None:
+        isolate = _runs_users_code(method, source) and _can_isolate(objects)
+    patience, judging = _seconds(call_limit), max(2.0, _seconds(time_limit) / 4)
+    guard = Guard(source, isolate, patience, judging, objects)
+    inquiry = Inquiry(method, spec, demanded, strict or replay is not None, guard)
     if replay is not None:
-        return _repeat(shared, Case.load(replay, cls), demanded, tally)
-    if cls is None:
-        raise InputError(f"name the kind of problem (--problem): {', '.join(KINDS)}")
-    planned = sizes(
-        whole_number(instances, "the number of instances", 1, _MOST_INSTANCES),
-        whole_number(max_size, "the largest size", 1, _LARGEST_SIZE),
-    )
-    rng = np.random.default_rng(whole_number(seed, "the seed"))
-    hunt = Hunt(lambda: shared, cls, demanded, rng, tally)
-    first = hunt.run(track(planned, "checking"), Clock(time_limit))
-    if not hunt.instances:
-        raise InputError(f"{shared.name} cannot filter {cls.kind} problems: {hunt.objection}")
-    result = CheckResult(shared.name, cls.kind, hunt.instances, tally.calls, first)
-    if first is None:
-        return replace(result, notes=_caveats(hunt, len(planned)))
-
-    clock = Clock(time_limit)
-    fresh = hunt.make if spec is None else lambda: make_propagator(spec)
-    with displaying(None):
-        found = _minimal(hunt, first, fresh, clock)
-        if found is None and spec is not None:  # state outlived an instance: reload for every run
-            hunt = replace(hunt, make=fresh)
-            found = (again := hunt.run(planned, clock)) and _minimal(hunt, again, fresh, clock)
-    if found is None:
-        note = "It does not recur alone: the propagator is random, or keeps state across problems."
-        return _saved(replace(result, notes=[note]), first, save, None)
-    notes = ["Shrinking stopped at the time limit."] if clock.expired else []
-    result = replace(result, finding=found, notes=notes)
-    return _saved(result, found, save, lambda file: _replay_line(shared, spec, found, file))
+        case = Case.load(replay, source)
+        if objection := method.objection(case.problem):
+            raise InputError(f"{method.name} cannot filter this problem: {objection}")
+        answer = inquiry.repeat(replace(case, promises=case.promises | demanded))
+        return _result(method, case.problem.kind, answer, _unjudged(answer.tally))
+    if source is None:
+        raise InputError(f"name the problem (--problem): FILE.py:name, or {', '.join(KINDS)}")
+    if instances is not None:
+        instances = whole_number(instances, "the number of instances", 1, _MOST_INSTANCES)
+    largest = whole_number(max_size, "the largest size", 1, _LARGEST_SIZE)
+    plan = Plan(instances, largest if source.fixed is None else 1, time_limit)
+    return _hunted(inquiry, source, plan, whole_number(seed, "the seed"), save)
 
 
 def assert_correct(
-    propagator: PropagatorLike, problem: str | type[Problem] | None = None, **settings: Any
+    propagator: PropagatorLike, problem: SourceLike | None = None, **settings: Any
 ) -> None:
-    """Raise AssertionError with a shrunk counterexample if ``check`` finds one.
+    """Raise AssertionError unless ``check`` passes, with the shrunk counterexample if it has one.
 
     The settings are those of ``check``. The counterexample goes to the temporary folder unless
     ``save`` names another place.
@@ -125,89 +117,81 @@ def assert_correct(
         warnings.warn(f"{result.name}: {note}", stacklevel=2)
 
 
-def _problem_class(problem: str | type[Problem] | None) -> type[Problem] | None:
-    if isinstance(problem, str):
-        return problem_class(problem)
-    if problem is None or (isinstance(problem, type) and issubclass(problem, Problem)):
-        return problem
-    raise InputError("check takes a kind of problem or its class; for one instance, use audit")
+def _seconds(limit: float | None) -> float:
+    Clock(limit)  # which refuses a negative number
+    return float("inf") if limit is None else limit
 
 
-def _repeat(
-    propagator: Propagator[Any], case: Case, demanded: frozenset[Promise], tally: Tally
+def _runs_users_code(propagator: Propagator[Any], source: Source | None) -> bool:
+    parts = [propagator, *filter(callable, getattr(propagator, "__dict__", {}).values())]
+    if source is not None:
+        parts.append(source.origin)
+    return not all(str(getattr(part, "__module__", "")).startswith("acbylp.") for part in parts)
+
+
+def _can_isolate(objects: list[Any]) -> bool:
+    """Without a fork, a function would lose its side effects, and may not even be pickled."""
+    return not any(map(sys.modules.get, _RUNTIMES)) if children.FORKS else not objects
+
+
+def _hunted(
+    inquiry: Inquiry, source: Source, plan: Plan, seed: int, save: PathLike | None
 ) -> CheckResult:
-    problem = case.problem
-    if objection := propagator.objection(problem):
-        raise InputError(f"{propagator.name} cannot filter this problem: {objection}")
-    case, tally.strict = replace(case, promises=case.promises | demanded), True
-    found = trial.replay(propagator, case, Truth(problem), tally)
-    return CheckResult(propagator.name, problem.kind, 1, tally.calls, found)
+    answer, method = inquiry.hunt(plan, seed), inquiry.propagator
+    tally, kind = answer.tally, answer.tally.kind
+    if not tally.instances:
+        raise InputError(f"{method.name} cannot filter {kind} problems: {tally.objection}")
+    if answer.finding is None:
+        return _result(method, kind, answer, _caveats(tally, plan))
+    result = _result(method, answer.finding.case.problem.kind, answer, _hints(answer))
+    if result.about and result.problem is not None:
+        result = replace(result, about=method.about(result.problem))
+    if save is not None:
+        result = saved(result, save, method)
+    if result.file is None or not answer.recurs:
+        return result
+    return replace(result, replay=replay_line(method, inquiry.spec, source, result.file))
 
 
-def _minimal(
-    hunt: Hunt, finding: Finding, fresh: Callable[[], Propagator[Any]], clock: Clock
-) -> Finding | None:
-    """Return a shrunk case that fails on a fresh propagator, if this one leads to any."""
-
-    def confirmed(case: Case) -> Finding | None:
-        return trial.replay(fresh(), case, Truth(case.problem), hunt.tally)
-
-    if confirmed(finding.case) is None:
-        return None
-    best = Shrinker(hunt.make, finding, hunt.tally, clock).run()
-    for _ in range(_RESTARTS):  # shrinking is greedy, and another start may lead further
-        if len(best.case.problem.variables) <= _SMALL_ENOUGH or clock.expired:
-            break
-        other = hunt.run([max(1, hunt.size - 1)] * 60 + [hunt.size] * 60, clock)
-        if other is not None and other.fault.resembles(best.fault):
-            other = Shrinker(hunt.make, other, hunt.tally, clock).run()
-            best = min(best, other, key=lambda found: complexity(found.case))
-    return confirmed(best.case)
+def _result(
+    method: Propagator[Any], kind: str, answer: Answer, notes: Iterable[str]
+) -> CheckResult:
+    tally = answer.tally
+    result = CheckResult(method.name, kind, tally.instances, tally.calls, answer.finding, [*notes])
+    result = replace(result, declined=tally.declined, undecided=tally.undecided)
+    return replace(result, largest=tally.largest, about=tally.about)
 
 
-def _caveats(hunt: Hunt, planned: int) -> list[str]:
-    notes = []
-    if hunt.cut_short:
-        notes.append(f"Stopped at size {hunt.size}, as {hunt.cut_short}.")
-    if hunt.objection and hunt.instances < planned / 2:
-        notes.append(f"It declined some instances: {hunt.objection}.")
-    if hunt.tally.ties_lost:
-        notes.append(
+def _hints(answer: Answer) -> Iterator[str]:
+    if answer.note:
+        yield answer.note
+    if answer.finding is not None and answer.finding.fault.cause == TIMEOUT:
+        yield "If it is only slow, raise --call-limit."
+        if answer.tally.calls == 1:
+            yield "If it relies on threads that were started before the check, pass isolate=False."
+
+
+def _unjudged(tally: Tally) -> Iterator[str]:
+    if tally.declined:
+        reason = f": {tally.excuse}" if tally.excuse else ""
+        yield f"It declined {tally.declined:,} of {tally.calls:,} calls{reason}."
+    if tally.undecided:
+        yield f"{tally.undecided:,} of {tally.calls:,} calls could not be judged in time."
+
+
+def _caveats(tally: Tally, plan: Plan) -> Iterator[str]:
+    planned = sizes(wanted := plan.instances or USUAL_INSTANCES, plan.max_size)
+    if tally.out_of_time:
+        yield f"The time limit was reached after {tally.drawn:,} of {wanted:,} instances."
+    if tally.too_slow_at:
+        yield f"Stopped at size {tally.too_slow_at}, as it is too slow for larger instances."
+    elif missing := sorted(set(planned) - tally.sizes):
+        yield f"No answer was judged at these sizes: {abridge(missing)}."
+    yield from _unjudged(tally)
+    if tally.objection and tally.instances < tally.drawn / 2:
+        yield f"It does not apply to most instances: {tally.objection}."
+    if tally.ties_lost:
+        yield (
             "Warning: with decimal costs it removes values that cost exactly the bound, as when "
             "0.1 + 0.2 > 0.3. Compare with problem.cutoff(upper_bound); --strict shows a case."
         )
-    return notes
-
-
-def _saved(
-    result: CheckResult, found: Finding, place: PathLike | None, line: Callable[[Path], str] | None
-) -> CheckResult:
-    if place is None:
-        return result
-    file, document = Path(place), found.case.to_document()
-    try:
-        if file.is_dir():  # named by its content, so that it overwrites no other
-            file /= f"counterexample-{hashlib.sha256(document.encode()).hexdigest()[:8]}.json"
-        write_file(file, document)
-    except (InputError, OSError) as error:
-        return replace(result, notes=[*result.notes, f"Not saved: {error}."])
-    return replace(result, file=file, replay=None if line is None else line(file))
-
-
-def _replay_line(propagator: Propagator[Any], spec: str | None, found: Finding, file: Path) -> str:
-    cls = type(found.case.problem)
-    built_in = cls.kind in KINDS and problem_class(cls.kind) is cls
-    if built_in and (spec := spec or _file_spec(propagator)):
-        return shlex.join(["acbylp", "check", spec, "--replay", str(file)])
-    name = propagator.name if isinstance(propagator, FunctionPropagator) else "propagator"
-    return f"check({name}, {'' if built_in else cls.__name__ + ', '}replay={str(file)!r})"
-
-
-def _file_spec(propagator: Propagator[Any]) -> str | None:
-    """Return ``FILE.py:function`` for a function that is a global of an importable file."""
-    function = propagator.function if isinstance(propagator, FunctionPropagator) else None
-    names = getattr(function, "__globals__", {})
-    is_global = names.get(propagator.name, propagator) is function
-    if not is_global or names.get("__name__") == "__main__":
-        return None
-    return f"{names['__file__']}:{propagator.name}" if names.get("__file__") else None

@@ -3,23 +3,26 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from acbylp.checking import edits
 from acbylp.checking.cases import Call, Case, stored_data
-from acbylp.checking.referee import Truth, tidy
-from acbylp.checking.trial import Finding, Tally, replay
+from acbylp.checking.referee import Truth, Undecided, tidy
+from acbylp.checking.trial import Bench, Finding
+from acbylp.checking.variants import Variant, keeps_whole, variants_for
 from acbylp.model.problem import Problem
-from acbylp.model.propagator import Propagator
+from acbylp.model.sources import Source
 from acbylp.support.arrays import Mask
 from acbylp.support.clock import Clock
 
 _MOST_LEVELS = 6
 
-Calls = tuple[Call, ...]
+Calls: TypeAlias = tuple[Call, ...]
+Judge: TypeAlias = Callable[[Case, Truth], Finding | None]
 
 
 def complexity(case: Case) -> tuple[float, ...]:
@@ -29,7 +32,8 @@ def complexity(case: Case) -> tuple[float, ...]:
 
 def _bulk(case: Case) -> tuple[float, ...]:
     problem = case.problem
-    parts = [part for _, part in edits.nodes(stored_data(problem))]
+    data = stored_data(problem) if case.draw is None else (case.draw.size, case.draw.numbers)
+    parts = [part for _, part in edits.nodes(data)]
     return (
         len(problem.variables),
         len(case.calls),
@@ -49,32 +53,32 @@ class Shrinker:
     """Greedily replaces a counterexample by simpler cases that show the same fault."""
 
     def __init__(
-        self, make: Callable[[], Propagator[Any]], finding: Finding, tally: Tally, clock: Clock
+        self, judge: Judge, source: Source, finding: Finding, bench: Bench, clock: Clock
     ) -> None:
-        self._make, self._tally, self._clock = make, tally, clock
-        self._accept(finding, Truth(finding.case.problem))
+        self._judge, self._source, self._bench, self._clock = judge, source, bench, clock
+        self._accept(finding, bench.truth(finding.case.problem))
 
     def run(self) -> Finding:
         """Shrink until no step helps, or time is up."""
-        steps: list[tuple[Callable[[], Iterator[Any]], Callable[[Any], bool]]] = [
+        smaller, simpler = variants_for(self._source, self._case)
+        steps: list[tuple[Callable[[Case], Iterator[Any]], Callable[[Any], bool]]] = [
             (self._shorter_histories, self._try_calls),
             (self._wider_domains, self._try_calls),
-            (lambda: edits.without_a_slice(self._data), lambda cut: self._try_data(*cut)),
-            (lambda: edits.without_items(self._data), self._try_data),
+            *((variants, self._try_variant) for variants in smaller),
             (self._simpler_bounds, self._try_calls),
-            (lambda: edits.with_simpler_numbers(self._data), self._try_numbers),
+            *((variants, self._try_variant) for variants in simpler),
         ]
         while any([self._exhaust(*step) for step in steps]):  # noqa: C419 (each step must run)
             pass
         return self._finding
 
     def _exhaust(
-        self, propose: Callable[[], Iterator[Any]], attempt: Callable[[Any], bool]
+        self, propose: Callable[[Case], Iterator[Any]], attempt: Callable[[Any], bool]
     ) -> bool:
         """Try each proposal; after a success, go on from the same place in the new proposals."""
         start, improved = 0, False
         while True:
-            for candidate in itertools.islice(propose(), start, None):
+            for candidate in itertools.islice(propose(self._case), start, None):
                 if self._clock.expired:
                     return False
                 if attempt(candidate):
@@ -86,14 +90,17 @@ class Shrinker:
 
     def _accept(self, finding: Finding, truth: Truth) -> None:
         self._finding, self._case, self._truth = finding, finding.case, truth
-        self._data, self._complexity = stored_data(truth.problem), complexity(finding.case)
+        self._complexity = complexity(finding.case)
         self._seen: set[str] = set()
         domains, bound = self._case.calls[-1]
-        levels = truth.levels(domains) if bound < math.inf else []
+        levels = _levels(truth, domains) if bound < math.inf else []
         self._offset = min((bound - level for level in levels), key=abs, default=0.0)
 
     def _try(self, case: Case, truth: Truth) -> bool:
-        found = replay(self._make(), case, truth, self._tally)
+        decimals = any(bound < math.inf and bound % 1 for _, bound in case.calls)
+        if self._clock.expired or (decimals and keeps_whole(self._source, case.problem)):
+            return False
+        found = self._judge(case, truth)
         if found is None or not found.fault.resembles(self._finding.fault):
             return False
         self._accept(found, truth)
@@ -105,24 +112,16 @@ class Shrinker:
             return False
         return self._try(case, self._truth)
 
-    def _try_numbers(self, data: edits.Data) -> bool:
-        return self._try_data(data, keep_labels=True)
-
-    def _try_data(
-        self, data: edits.Data, cut: int | None = None, keep_labels: bool = False
-    ) -> bool:
+    def _try_variant(self, variant: Variant) -> bool:
         """Try another instance, with the domains carried over and the bounds aimed anew."""
-        old = self._case.problem
-        if (key := f"{cut} {data}") in self._seen or data == self._data:
+        if (key := f"{variant.cut} {variant.key}") in self._seen:
             return False
         self._seen.add(key)
-        if (problem := edits.built(old, data)) is None or self._make().objection(problem):
+        if (other := variant.build()) is None:
             return False
-        if keep_labels and not set(problem.edges.pairs()) <= set(old.edges.pairs()):
-            return False
-        truth = Truth(problem)
-        for calls in self._carried(problem, cut):
-            case = replace(self._case, problem=problem, calls=calls)
+        truth = self._bench.truth(other.problem)
+        for calls in self._carried(other.problem, variant.cut):
+            case = other.with_calls(calls)
             if _bulk(case) < self._complexity[:-1] and any(
                 self._try(replace(case, calls=aimed), truth) for aimed in self._aimed(calls, truth)
             ):
@@ -150,20 +149,20 @@ class Shrinker:
         if bound == math.inf:
             return
         problem = truth.problem
-        levels = sorted(truth.levels(domains), key=lambda x: abs(x - bound))[:_MOST_LEVELS]
+        levels = sorted(_levels(truth, domains), key=lambda x: abs(x - bound))[:_MOST_LEVELS]
         targets = {tidy(problem, x + offset) for x in levels for offset in (0, self._offset)}
         for target in sorted(targets - {bound}):
             moved = [c._replace(upper_bound=tidy(problem, c[1] + target - bound)) for c in calls]
             yield tuple(moved)
 
-    def _shorter_histories(self) -> Iterator[Calls]:
-        calls = self._case.calls
+    def _shorter_histories(self, case: Case) -> Iterator[Calls]:
+        calls = case.calls
         if len(calls) > 1:
             yield calls[-1:]
             yield from (calls[:i] + calls[i + 1 :] for i in range(len(calls) - 1))
 
-    def _wider_domains(self) -> Iterator[Calls]:
-        calls = self._case.calls
+    def _wider_domains(self, case: Case) -> Iterator[Calls]:
+        calls = case.calls
         n_edges = len(calls[0].domains)
         for i, call in enumerate(calls):
             yield _with(calls, i, call._replace(domains=np.ones(n_edges, dtype=np.bool_)))
@@ -173,17 +172,23 @@ class Shrinker:
             yield tuple(wider)
             yield from (_with(calls, i, call) for i, call in enumerate(wider) if len(calls) > 1)
 
-    def _simpler_bounds(self) -> Iterator[Calls]:
-        calls = self._case.calls
+    def _simpler_bounds(self, case: Case) -> Iterator[Calls]:
+        calls = case.calls
         yield tuple(call._replace(upper_bound=math.inf) for call in calls)
         for i, (domains, bound) in enumerate(calls):
             if bound < math.inf:
                 for other in [
                     math.inf,
                     *edits.simpler_numbers(bound),
-                    *self._truth.levels(domains),
+                    *_levels(self._truth, domains),
                 ]:
                     yield _with(calls, i, Call(domains, other))
+
+
+def _levels(truth: Truth, domains: Mask) -> list[float]:
+    with suppress(Undecided), truth.deciding():
+        return truth.levels(domains)
+    return []
 
 
 def _with(calls: Calls, i: int, call: Call) -> Calls:

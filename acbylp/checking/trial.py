@@ -1,22 +1,25 @@
 """One filter under test: every call on it is recorded and judged."""
 
 import copy
+import math
 import time
 import traceback
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from acbylp.checking.cases import Call, Case
 from acbylp.checking.faults import ROUNDING, Fault, listed, malformed, wrong_answers
-from acbylp.checking.referee import Truth
+from acbylp.checking.journal import Activity, Journal
+from acbylp.checking.referee import Truth, Undecided
+from acbylp.checking.tally import Tally
 from acbylp.model.problem import Problem
 from acbylp.model.propagator import Filter, Outcome, Promise, Propagator
 from acbylp.support.arrays import Mask
-from acbylp.support.errors import PropagatorError
-
-_SLOW_SECONDS = 0.5
+from acbylp.support.clock import Clock
+from acbylp.support.errors import Declined, PropagatorError, SolverError
 
 
 class Finding(NamedTuple):
@@ -33,33 +36,40 @@ class FaultFound(Exception):
         self.finding = finding
 
 
-@dataclass
-class Tally:
+@dataclass(frozen=True)
+class Bench:
     """What the trials of one check have in common."""
 
+    tally: Tally
     strict: bool
-    calls: int = 0
-    slow_calls: int = 0
-    ties_lost: int = 0
+    seconds: float
+    """For finding the right answer to one call."""
+    journal: Journal
     problems: list[Problem] = field(default_factory=list)
     """Kept alive, so that a propagator that caches by ``id(problem)`` never meets an id twice."""
+
+    def truth(self, problem: Problem) -> Truth:
+        return Truth(problem, self.seconds)
 
 
 class Trial:
     """Calls one warm filter, and raises FaultFound at the first wrong answer."""
 
-    def __init__(self, propagator: Propagator[Any], case: Case, truth: Truth, tally: Tally) -> None:
-        self._propagator, self._truth, self._tally = propagator, truth, tally
-        self._case = replace(case, calls=())
+    def __init__(
+        self, propagator: Propagator[Any], case: Case, truth: Truth, bench: Bench, size: int = 0
+    ) -> None:
+        self._propagator, self._truth, self._size = propagator, truth, size
+        self._bench, self._tally, self._case = bench, bench.tally, case.with_calls(())
         self._problem = copy.copy(case.problem)  # a function may hang its state on the problem
-        tally.problems.append(self._problem)
+        bench.problems.append(self._problem)
         self._promises = case.promises | propagator.promises(self._problem)
         self._filter: Filter | None = None
         self._answers: list[tuple[Mask, Mask]] = []
 
     def call(self, call: Call) -> Mask | None:
         """Return the domains that the filter leaves."""
-        self._case = replace(self._case, calls=(*self._case.calls, call))
+        self._case = self._case.with_calls([*self._case.calls, call])
+        self._bench.journal.add(call)
         kept = self._judged(call)
         shrunk = kept is not None and not np.array_equal(kept, call.domains)
         if kept is not None and shrunk and Promise.IDEMPOTENT in self._promises:
@@ -73,28 +83,49 @@ class Trial:
 
     def _judged(self, call: Call, when: str = "") -> Mask | None:
         given = call.domains.copy()
-        outcome = self._run(given, call.upper_bound, when)
+        try:
+            outcome = self._run(given, call.upper_bound, when)
+        except (Declined, SolverError) as excuse:
+            self._tally.declined += 1
+            self._tally.excuse = str(excuse) or None
+            return call.domains
         if fault := self._tampering(call, given) or malformed(self._problem, call, outcome):
             raise self._found(fault, when)
-        for fault in wrong_answers(self._truth, call, outcome, self._promises):
-            if fault.violation != ROUNDING or self._tally.strict:
-                raise self._found(fault, when)
-            self._tally.ties_lost += 1
+        try:
+            with self._truth.deciding():
+                faults = wrong_answers(self._truth, call, outcome, self._promises)
+                fault = next(filter(self._counts, faults), None)
+        except Undecided:
+            self._tally.undecided += 1
+            raise
+        if fault is not None:
+            raise self._found(fault, when)
         if outcome.domains is None:
             return None
         self._answers.append((outcome.domains, outcome.domains.copy()))
         return self._answers[-1][1]
 
+    def _counts(self, fault: Fault) -> bool:
+        lenient = fault.violation == ROUNDING and not self._bench.strict
+        self._tally.ties_lost += lenient
+        return not lenient
+
     def _run(self, domains: Mask, upper_bound: float, when: str) -> Outcome:
         self._tally.calls += 1
+        self._bench.journal.note(Activity.CALLING)
         try:
             if self._filter is None:
                 self._filter = self._propagator.attach(self._problem, self._case.record)
-            start = time.process_time()
+            start, clock = time.process_time(), Clock()  # which leaves out any compilation
             outcome = self._filter(domains, upper_bound)
+            seconds = min(time.process_time() - start, clock.elapsed)
+        except (Declined, SolverError):
+            raise
         except (Exception, SystemExit) as error:
             raise self._found(_crash(error), when) from None
-        self._tally.slow_calls += time.process_time() - start > _SLOW_SECONDS
+        finally:
+            self._bench.journal.note(Activity.JUDGING)
+        self._tally.note_time(self._size, self._case.width, seconds)
         return outcome
 
     def _tampering(self, call: Call, given: Mask) -> Fault | None:
@@ -109,15 +140,31 @@ class Trial:
         return FaultFound(Finding(self._case, fault._replace(message=when + fault.message)))
 
 
-def replay(propagator: Propagator[Any], case: Case, truth: Truth, tally: Tally) -> Finding | None:
+def replay(
+    propagator: Propagator[Any], case: Case, truth: Truth, bench: Bench, thorough: bool = False
+) -> Finding | None:
     """Make the calls of a case on a new filter, up to the first fault."""
-    trial = Trial(propagator, case, truth, tally)
+    bench.journal.begin(case, 0)
+    if propagator.objection(case.problem):
+        return None
+    if blamed := formulation_finding(case, truth, thorough):
+        return blamed
+    trial = Trial(propagator, case, truth, bench)
     try:
-        for call in case.calls:
-            trial.call(call)
+        with suppress(Undecided):
+            for call in case.calls:
+                trial.call(call)
     except FaultFound as found:
         return found.finding
     return None
+
+
+def formulation_finding(case: Case, truth: Truth, thorough: bool = False) -> Finding | None:
+    """Blame the problem's LP if it is wrong, for then no propagator can be judged by it."""
+    if (fault := truth.formulation_fault(thorough)) is None:
+        return None
+    root = Call(case.problem.edges.mask(), math.inf)
+    return Finding(case.with_calls([root]), Fault("formulation", fault.message, fault.flaw, fault))
 
 
 def _crash(error: BaseException) -> Fault:

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from acbylp.model.problem import Problem
+from acbylp.support.draws import Draw, Recorder, seeded_globals
 from acbylp.support.errors import InputError
 from acbylp.support.user_files import blamed_on
 
@@ -55,6 +56,12 @@ class Source:
             return origin
         function = origin.random if isinstance(origin, type) else origin  # type: ignore[attr-defined]
         return _made(f"{self.name} at size {size}", function, rng, size)
+
+    def redraw(self, draw: Draw) -> tuple[Problem, Draw]:
+        """Draw by these random numbers, and return them as the generator has used them."""
+        with seeded_globals(draw.seed):
+            problem = self.draw(recorder := Recorder(draw), draw.size)
+        return problem, draw._replace(numbers=tuple(recorder.numbers))
 
     def problem_class(self) -> type[Problem]:
         """Return the class of the instances, which reads their saved files."""

@@ -9,7 +9,7 @@ from acbylp.model.problem import Problem
 from acbylp.model.sources import Source
 from acbylp.support.arrays import Mask
 from acbylp.support.documents import dump_document, fields_of, tuples
-from acbylp.support.draws import Draw, Recorder
+from acbylp.support.draws import Draw
 from acbylp.support.errors import InputError
 from acbylp.support.files import PathLike
 from acbylp.support.limits import MAX_VARIABLES
@@ -42,7 +42,8 @@ def from_document(document: Any, source: Source | None = None) -> Problem:
             raise InputError(
                 "it holds only the random numbers of its problem: name its generator with --problem"
                 if source is None
-                else f"{source.name} does not draw the problem of this file; was it edited?"
+                else f"{source.name} does not draw the same problem again: it was edited, or it "
+                "takes random numbers from elsewhere than its argument rng"
             )
         if not isinstance(data.get("maximize", False), bool):
             raise InputError('"maximize" must be true or false')
@@ -61,10 +62,13 @@ def _class_of(kind: str, source: Source | None) -> type[Problem]:
     return problem_class(kind)
 
 
-def _redrawn(source: Source, drawn: Mapping[str, Any]) -> Problem | None:
+def read_draw(drawn: Mapping[str, Any]) -> Draw:
     size = whole_number(drawn["size"], "the size", 1, MAX_VARIABLES)
-    draw = Draw(whole_number(drawn["seed"], "the seed"), size, tuples(drawn["numbers"]))
-    problem = source.draw(Recorder(draw), size)
+    return Draw(whole_number(drawn["seed"], "the seed"), size, tuples(drawn["numbers"]))
+
+
+def _redrawn(source: Source, drawn: Mapping[str, Any]) -> Problem | None:
+    problem, _ = source.redraw(read_draw(drawn))
     return problem if _digest(problem, _data(problem)) == drawn["digest"] else None
 
 

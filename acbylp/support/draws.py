@@ -4,7 +4,9 @@ A number that is played back is first brought into the range that the generator 
 however the record was edited, the instance is one that the generator could have drawn.
 """
 
+import random
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +19,19 @@ class Draw(NamedTuple):
     size: int
     numbers: Sequence[Any] = ()
     """For each request in turn, a number or nested tuples of them. The seed gives any others."""
+
+
+@contextmanager
+def seeded_globals(seed: int) -> Iterator[None]:
+    """Let a generator that draws from ``random`` or ``numpy.random`` be repeatable too."""
+    plain, legacy = random.getstate(), np.random.get_state()  # noqa: NPY002
+    random.seed(seed)
+    np.random.seed(seed % 2**32)  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(plain)
+        np.random.set_state(legacy)  # noqa: NPY002
 
 
 class Recorder(np.random.Generator):

@@ -190,7 +190,8 @@ class _Comparison:
         if lp.has_helpers and not self._may_solve(True):
             return
         least, attained = lp.completion(chosen)
-        margin = 2 * problem.tolerance + tolerances.OPTIMALITY * abs(cost) * lp.has_helpers
+        margin = 2 * (problem.cutoff(cost) - cost)
+        margin += tolerances.OPTIMALITY * abs(cost) * lp.has_helpers
         if least == math.inf:
             yield self._lost(chosen, "no values of the helper columns complete it")
         elif least > cost + margin or attained < cost - margin:

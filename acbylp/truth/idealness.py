@@ -98,7 +98,7 @@ def vertex_under(problem: Problem, costs: Floats, domains: Mask) -> Floats | Non
     tolerance = tolerances.cost_tolerance(float(np.abs(costs).sum()))
     relaxation = Relaxation(problem.program.with_costs(costs), tolerance)
     relaxation.restrict(domains)
-    return relaxation.solve().point
+    return relaxation.solve_or_refuse().point
 
 
 def objectives(problem: Problem, rng: np.random.Generator) -> Iterator[Floats]:

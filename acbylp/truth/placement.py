@@ -95,7 +95,7 @@ class Placement:
             return Completion(cost, cost)
         try:
             self._relaxation.restrict(self.point(chosen)[: program.n_edges] > 0)
-            solve = self._relaxation.solve()
+            solve = self._relaxation.solve_or_refuse()
         except SolverError:
             return Completion(-math.inf, math.inf)
         if solve.point is None:

@@ -12,11 +12,16 @@ from acbylp.experiments.cli.session import FAULT_FOUND, answer
 
 def check(
     propagator: Annotated[str, Argument(help=f"{PROPAGATOR_HELP} Or command:PROGRAM.")],
-    problem: Annotated[str | None, Option(help="A kind of problem from 'acbylp list'.")] = None,
+    problem: Annotated[
+        str | None, Option(help="A kind from 'acbylp list', an instance, or FILE.py:name.")
+    ] = None,
     seed: Annotated[int, Option(help="The seed of the random instances.")] = 0,
-    instances: Annotated[int, Option(help="How many instances to draw.")] = 500,
+    instances: Annotated[
+        int | None, Option(help="How many to draw [default: 500, and more if quick].")
+    ] = None,
     max_size: Annotated[int, Option(help="The size of the largest.")] = 10,
     time_limit: Annotated[float, Option(help="Seconds to hunt, and again to shrink.")] = 60.0,
+    call_limit: Annotated[float, Option(help="Seconds after which a call is a crash.")] = 10.0,
     promise: Annotated[
         list[str] | None, Option(help="Also demand idempotent, lp-complete or arc-consistent.")
     ] = None,
@@ -27,7 +32,7 @@ def check(
     replay: Annotated[Path | None, Option(help="Repeat this saved counterexample.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Hunt for an instance on which a propagator is wrong, and shrink it."""
+    """Find a small instance on which a propagator is wrong."""
     from acbylp.checking import running
 
     result = running.check(
@@ -37,6 +42,7 @@ def check(
         instances=instances,
         max_size=max_size,
         time_limit=time_limit,
+        call_limit=call_limit,
         promises=promise or (),
         strict=strict,
         save=save,

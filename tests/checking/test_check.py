@@ -1,7 +1,6 @@
 """``check`` catches and shrinks every planted bug, and passes what is correct."""
 
 import json
-import math
 import shlex
 from pathlib import Path
 
@@ -10,8 +9,8 @@ import numpy as np
 import pytest
 from oracles import enumerated, random_domains
 
-from acbylp import Edges, InputError, Problem, ProgramBuilder, audit, promises
-from acbylp.checking import hunting, referee, trial
+from acbylp import Edges, Problem, ProgramBuilder, audit, promises
+from acbylp.checking import referee
 from acbylp.formulations import Assignment, SetCover, load
 from acbylp.formulations.catalog import KINDS
 from acbylp.model.names import problem_class
@@ -21,10 +20,6 @@ from acbylp.propagators.catalog import METHODS
 
 def spec(name):
     return f"{bugs.__file__}:{name}"
-
-
-def keep_everything(problem, domains, upper_bound):
-    return domains
 
 
 def test_there_are_at_least_fifteen_bugs():
@@ -87,9 +82,9 @@ def test_a_large_counterexample_of_any_kind_shrinks(kind, monkeypatch):
         return None if abs(best - upper_bound) < 1e-6 else domains
 
     smallest = problem_class(kind).random(np.random.default_rng(0), 1)
-    monkeypatch.setattr("acbylp.checking.running.sizes", lambda *_: [4] * 50)
-    monkeypatch.setattr("acbylp.checking.running._RESTARTS", 0)
-    result = check(loses_ties, kind)
+    monkeypatch.setattr("acbylp.checking.hunting.sizes", lambda *_: [4] * 50)
+    monkeypatch.setattr("acbylp.checking.inquiry._TRIES", 0)
+    result = check(loses_ties, kind, isolate=False)
     assert result.violation == "false-failure"
     # Dropping any edge or city of a bare cycle leaves no tour, so shrinking ends there.
     least = len(result.problem.cities) if kind == "tsp" else len(smallest.variables)
@@ -109,7 +104,13 @@ def test_the_same_propagators_pass_without_their_bugs(propagator, kind):
 
 
 @pytest.mark.parametrize(
-    ("name", "kind"), [(name, kind) for name, m in METHODS.items() for kind in m.kinds or KINDS]
+    ("name", "kind"),
+    [
+        (name, kind)
+        for name, method in METHODS.items()
+        for kind in method.kinds or KINDS
+        if not method.target.startswith(".solvers")  # which have tests of their own
+    ],
 )
 def test_every_built_in_propagator_passes(name, kind):
     result = check(name, kind, instances=10 if METHODS[name].kinds else 4, max_size=4, strict=True)
@@ -185,19 +186,6 @@ def test_exiting_and_wrong_answers_are_crashes():
     assert check(lambda problem, domains, bound: [], "assignment").violation == "crash"
 
 
-def test_the_hunt_says_when_it_stops_early(monkeypatch):
-    assert "time limit" in check(keep_everything, "assignment", time_limit=0).notes[0]
-    monkeypatch.setattr(trial, "_SLOW_SECONDS", -math.inf)
-    assert "too slow" in check(keep_everything, "assignment", instances=20).notes[0]
-
-
-def test_sizes_rise_from_one_to_the_largest():
-    planned = hunting.sizes(500, 10)
-    assert planned == sorted(planned)
-    assert set(planned) == set(range(1, 11))
-    assert hunting.sizes(1, 3) == [3]
-
-
 class Increasing(Problem):
     """A user's own problem: the values do not fall."""
 
@@ -241,7 +229,7 @@ def test_a_problem_of_the_users_own(tmp_path):
         return domains
 
     result = check(strictly, Increasing, save=tmp_path)
-    assert result.problem.rows == [[0], [0]]
+    assert result.problem.rows == [[0, 0, 0], [0, 0, 0]]
     assert not eval(result.replay)
     assert_correct("lp-probe", Increasing, instances=10)
 
@@ -251,7 +239,7 @@ def test_a_problem_of_the_users_own(tmp_path):
     [
         (["acbylp"], "--problem"),
         (["acbylp", "--problem", "asignment"], "did you mean assignment"),
-        (["sellmann", "--problem", "shortest-path"], "filters assignment problems"),
+        (["sellmann", "--problem", "tsp", "--instances", 3], "filters assignment problems"),
         (["acbylp", "--problem", "assignment", "--instances", 0], "at least 1"),
         (["acbylp", "--problem", "assignment", "--max-size", 10**6], "at most"),
         (["acbylp", "--problem", "assignment", "--seed", -1], "seed"),
@@ -265,11 +253,6 @@ def test_bad_input(cli, words, cause):
     run = cli("check", *words)
     assert run.exit_code == 2
     assert cause in run.stderr
-
-
-def test_an_instance_is_not_a_kind():
-    with pytest.raises(InputError, match="use audit"):
-        check(keep_everything, Assignment([[1]]))
 
 
 def test_a_counterexample_is_printed_even_if_it_cannot_be_saved(cli, tmp_path):

@@ -1,0 +1,102 @@
+"""Runs the user's code in a child process, and turns an abort or an endless loop into a case."""
+
+import faulthandler
+import gc
+import re
+import tempfile
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from acbylp.checking.faults import Fault
+from acbylp.checking.journal import Activity, Journal
+from acbylp.checking.side_effects import SideEffects, is_users_module
+from acbylp.checking.trial import Finding
+from acbylp.model.sources import Source
+from acbylp.support import children
+from acbylp.support.children import Child, ChildDied
+from acbylp.support.clock import Clock
+from acbylp.support.errors import InputError
+from acbylp.support.tables import show
+
+Work: TypeAlias = Callable[[Journal], Iterable[Any]]
+
+TIMEOUT = "timeout"
+_LOOK_SECONDS = 0.1
+
+
+class Fatal(Exception):
+    """The child died, or had to be ended, on this case."""
+
+    def __init__(self, finding: Finding, size: int) -> None:
+        self.finding, self.size = finding, size
+
+
+class _Changes(NamedTuple):
+    changes: Any
+
+
+@dataclass(frozen=True)
+class Guard:
+    """Hands over what some work yields, or raises Fatal."""
+
+    source: Source | None
+    isolate: bool
+    call_limit: float
+    judging_limit: float
+    watched: Sequence[Any] = ()
+    """The objects whose side effects come back from the child."""
+
+    def run(self, work: Work) -> Generator[Any, None, None]:
+        if not self.isolate:
+            yield from work(Journal())
+            return
+        effects = SideEffects(self.watched if children.FORKS else ())
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            (path := Path(folder, "journal")).touch()
+            with Child(partial(_in_child, work, path, effects)) as child:
+                while not isinstance(item := self._next(child, Journal(path)), _Changes):
+                    yield item
+        effects.apply(item.changes)
+
+    def _next(self, child: Child, journal: Journal) -> Any:
+        seen, clock = None, Clock()
+        while True:
+            try:
+                return child.receive(Clock(_LOOK_SECONDS))
+            except ChildDied as ending:
+                raise self._fatal(journal, f"{ending}{_place(journal)}", str(ending)) from None
+            except TimeoutError:
+                if (present := journal.present()) != seen:
+                    seen, clock = present, Clock()
+                limit = self.call_limit + self.judging_limit * (present[1] != Activity.CALLING)
+                if clock.elapsed > limit:
+                    child.stop()
+                    raise self._fatal(journal, f"did not return in {show(limit)} s") from None
+
+    def _fatal(self, journal: Journal, ending: str, cause: str = TIMEOUT) -> Exception:
+        activity = journal.present()[1]
+        if activity == Activity.DRAWING:
+            return InputError(f"{self.source.name if self.source else 'the problem'} {ending}")
+        case, size = journal.last_case(self.source)
+        who = "it" if activity == Activity.CALLING else "the problem's own checker or LP"
+        return Fatal(Finding(case, Fault("crash", f"{who} {ending}", cause)), size)
+
+
+def _in_child(work: Work, path: Path, effects: SideEffects) -> Iterator[Any]:
+    gc.freeze()  # or a collection would copy all the parent's memory
+    with path.with_suffix(".trace").open("w") as trace:
+        faulthandler.enable(trace, all_threads=False)
+        yield from work(Journal(path))
+    yield _Changes(effects.changes())
+
+
+def _place(journal: Journal) -> str:
+    """Name the last line of the user's that ran, if the dying process could write it down."""
+    assert journal.path is not None
+    trace = journal.path.with_suffix(".trace")
+    frames = re.findall(r'File "(.*)", line (\d+)', trace.read_text() if trace.exists() else "")
+    own = (f" in {file}, line {line}" for file, line in frames[:8] if is_users_module(file))
+    return next(own, "")

@@ -1,0 +1,126 @@
+"""``check`` says what it covered, and does not pass what it could not judge."""
+
+import itertools
+import json
+import time
+
+import pytest
+
+from acbylp import Declined, Outcome, Propagator, SolverError, assert_correct, check
+from acbylp.checking import hunting, referee, tally
+from acbylp.formulations import Assignment
+
+
+def idle(problem, domains, upper_bound):
+    return domains
+
+
+def shy(problem, domains, upper_bound):
+    raise Declined("not today")
+
+
+def square(rng, size):
+    return Assignment(rng.integers(1, 9, (size, size)))
+
+
+def test_every_size_comes_first_and_then_they_are_mixed():
+    planned = hunting.sizes(2000, 10)
+    assert planned[:10] == list(range(1, 11))
+    assert set(planned[10:110]) == set(planned[-100:]) == set(range(1, 11))
+    assert sorted(hunting.sizes(500, 60)[:60]) == list(range(1, 61))
+    assert hunting.sizes(500, 60).index(60) < 30
+    assert (hunting.sizes(1, 3), hunting.sizes(3, 9)) == ([3], [3, 6, 9])
+
+
+def test_a_short_budget_still_covers_every_size(monkeypatch):
+    monkeypatch.setattr(hunting, "_SWEEP_GRACE", 60)  # on however busy a machine
+    seen = set()
+
+    def slow(problem, domains, upper_bound):
+        seen.add(len(domains))
+        time.sleep(0.01)
+        return domains
+
+    result = check(slow, square, instances=2000, time_limit=0.1)
+    assert seen == set(range(1, 11))
+    assert (result.ok, result.largest) == (True, 10)
+    assert f"after {result.instances} of 2,000 instances" in result.notes[0]
+
+
+def test_sizes_that_were_not_reached_are_named(monkeypatch):
+    monkeypatch.setattr(hunting, "_SWEEP_GRACE", 1e-4)
+    assert "these sizes: 2, 3" in repr(check(idle, square, time_limit=0, max_size=3))
+
+
+def test_the_json_counts_instances_variables_and_declined_calls(cli):
+    run = cli("check", f"{__file__}:shy", "--problem", "assignment", "--instances", 3, "--json")
+    found = json.loads(run.stdout)
+    assert (run.exit_code, found["ok"], found["violation"]) == (1, False, None)
+    assert [found[key] for key in ("instances", "calls", "declined", "largest")] == [3, 24, 24, 0]
+    assert found["notes"][-1] == "It declined 24 of 24 calls: not today."
+
+
+def test_declining_is_no_fault_but_most_calls_must_be_judged():
+    def up_to(most):
+        return lambda *call: (idle if len(call[1]) <= most else shy)(*call)
+
+    result = check(up_to(3), square, instances=4, max_size=4)
+    assert (result.ok, result.declined, result.largest) == (True, 8, 3)
+    with pytest.raises(AssertionError, match=r"(?s)did not pass.*declined 24 of 32"):
+        assert_correct(up_to(1), square, instances=4, max_size=4)
+
+
+def test_calls_whose_truth_is_unknown_do_not_pass(monkeypatch):
+    def unconfirmed(*_):
+        raise SolverError
+
+    monkeypatch.setattr(referee.Truth, "lower", unconfirmed)
+    result = check(lambda *_: None, square, instances=3, max_size=3)
+    assert (result.ok, result.violation, result.undecided) == (False, None, 3)
+
+
+def test_quick_calls_buy_more_instances(monkeypatch):
+    monkeypatch.setattr(hunting, "USUAL_INSTANCES", 5)
+    monkeypatch.setattr(hunting, "MOST_INSTANCES", 40)
+    assert check(idle, square, max_size=3).instances == 40
+    monkeypatch.setattr(hunting, "_SHALLOW_SECONDS", 0)
+    assert check(idle, square, max_size=3).instances == 5
+
+
+def test_instances_stop_growing_under_a_propagator_that_tries_everything(monkeypatch):
+    def exhaustive(problem, domains, upper_bound):
+        list(filter(problem.satisfies, itertools.product(*domains.values())))
+        return domains
+
+    monkeypatch.setattr(tally, "_SLOW_SECONDS", 0.002)
+    result = check(exhaustive, square, instances=12)
+    assert (result.ok, result.largest) == (True, 6)
+    assert "Stopped at size 6" in result.notes[0]
+
+
+def test_a_call_that_is_long_for_its_many_assignments_is_no_crash():
+    counts = tally.Tally(calls=2)
+    counts.note_time(5, width=8.0, seconds=0.05)
+    assert counts.explains_delay(7, width=14.0, seconds=10)
+    assert not counts.explains_delay(7, width=9.0, seconds=10)
+    assert not counts.explains_delay(4, width=14.0, seconds=10)
+
+
+def test_a_propagator_may_describe_itself_and_write_a_script(tmp_path):
+    class Solver(Propagator):
+        name = "solver"
+
+        def attach(self, problem, record):
+            return lambda domains, upper_bound: Outcome(None)
+
+        def about(self, problem):
+            return {"solver": "Mine 1.0"}
+
+        def script(self, problem, domains, upper_bound):
+            return f"print({domains.sum()})"
+
+    result = check(Solver(), square, save=tmp_path / "case.json")
+    assert (tmp_path / "case-script.py").read_text() == "print(1)"
+    found = json.loads(result.to_json())
+    assert (found["script"], found["about"]) == (str(result.script), {"solver": "Mine 1.0"})
+    assert "Solver: Mine 1.0" in repr(result)
