@@ -7,10 +7,11 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from acbylp.formulations.tsp.inputs import WeightedGraph
+from acbylp.formulations.tsp.inputs import WeightedGraph, square_table
 from acbylp.model.edges import distinct_labels
 from acbylp.support.arrays import Label
 from acbylp.support.errors import InputError
+from acbylp.support.frames import as_pairs
 from acbylp.support.limits import MAX_VARIABLES, require_at_most
 from acbylp.support.validation import cost_matrix, finite_number
 
@@ -26,12 +27,9 @@ def directed_graph(
         if bare := [arc[:2] for arc in arcs if arc[2] is None and arc[0] != arc[1]]:
             raise InputError(f"the arc {bare[0]!r} has no attribute {weight!r}")
         return _from_arcs(arcs, list(costs) if cities is None else cities, maximize)
-    if isinstance(costs, Mapping):
+    if isinstance(costs := as_pairs(costs, graph=True), Mapping):
         return _from_arcs(list(_arcs_of(costs)), cities, maximize)
-    if hasattr(costs, "columns"):
-        if list(map(str, costs.index)) != list(map(str, costs.columns)):
-            raise InputError("the rows and the columns must name the same cities in the same order")
-        cities = list(costs.index) if cities is None else cities
+    costs, cities = square_table(costs, cities)
     matrix: Any = costs if sparse.issparse(costs) else cost_matrix(costs)
     require_at_most(size := matrix.shape[0], MAX_VARIABLES, "cities")
     if matrix.shape != (size, size):
