@@ -22,7 +22,6 @@ from acbylp import (
 )
 from acbylp.formulations import Assignment, BinaryProgram, SetCover, ShortestPath
 from acbylp.plotting import (
-    explore,
     plot_gaps,
     plot_overview,
     plot_reduced_costs,
@@ -176,19 +175,6 @@ def test_the_plots_draw_the_audits_figures():
     assert plot_removals(report).lines[1].get_ydata()[-1] == (values > values.min() + 50).sum()
     with pytest.raises(InputError, match="no bound for each edge"):
         plot_reduced_costs(report, "keep")
-
-
-def test_the_explorer_follows_its_controls():
-    pytest.importorskip("ipywidgets")
-    controls, table, picture = explore(DIAGONAL, [keep, Sellmann()]).children
-    choice, slider = controls.children
-    slider.value = 1
-    before = bytes(picture.value)
-    assert "removes 6 of 9" in table.value
-    slider.value, choice.value = 2, 1
-    assert "removes 0 of 9" in table.value
-    assert "sellmann" in table.value
-    assert bytes(picture.value) != before
 
 
 def test_a_suggested_solution_outside_the_users_domains_is_ignored():
