@@ -27,5 +27,23 @@ SAMPLES = {
         " UP B b 1\nENDATA\n"
     ),
     "model.lp": "Minimize\n cost: 3 a + 1.5 b\nSubject To\n r: 2 a + b >= 2\nBinary\n a b\nEnd\n",
+    "model.opb": "* #variable= 2 #constraint= 1\nmin: +3 x1 -1 x1 ~x2 ;\n+2 x1 +1 x2 >= 2 ;\n",
+    "model.wcnf": "c a comment\np wcnf 2 3 9\n9 1 2 0\n3 -1 0\n2 -2 0\n",
+    "pairs.csv": "worker,job,cost\nann,mon,1.5\nann,tue,4\nbob,mon,2\n",
+    "arcs.csv": "from,to,km\n1,2,4.5\n1,3,1\n3,2,2\n2,4,1\n",
+    "points.csv": "city,x,y\nAix,0,0\nPau,3,0\nNice,3,4.5\n",
+    "items.csv": "item,weight,profit\ntent,7,9.5\nstove,4,5\n",
 }
-OPTIONS = {"triangle.col": {"colours": 2}, "shop.txt": {"deadline": 6}}
+XCSP3 = """<instance format="XCSP3" type="COP">
+  <variables> <array id="x" size="[3]"> 0..2 </array> <var id="y"> 1 5 9 </var> </variables>
+  <constraints> <allDifferent> x[] </allDifferent> <intension> lt(x[0],y) </intension>
+  </constraints>
+  <objectives> <maximize type="sum"> <list> x[] y </list> <coeffs> 4 2 1 -1 </coeffs> </maximize>
+  </objectives>
+</instance>
+"""
+OPTIONS = {
+    "triangle.col": {"colours": 2},
+    "shop.txt": {"deadline": 6},
+    "items.csv": {"capacity": 8},
+}

@@ -1,24 +1,22 @@
 """The text layer under every reader: compression, encodings, lines, numbers and error places."""
 
 import codecs
-import gzip
 import json
 import logging
 import math
 import os
 import re
 import unicodedata
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn, Self
 
+from acbylp.support import packing
 from acbylp.support.documents import parse_json
 from acbylp.support.errors import InputError
 from acbylp.support.files import PathLike
-from acbylp.support.limits import MAX_FILE_BYTES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -48,7 +46,7 @@ class Text:
 
     @classmethod
     def read(cls, path: PathLike, encoding: str | None = None, decimal: str | None = None) -> Self:
-        """Read a file, gzipped or not, in the encoding that it marks or the user names."""
+        """Read a file, compressed or not, in the encoding that it marks or the user names."""
         name = os.fspath(path)
         if decimal not in (None, ".", ","):
             raise InputError(f"the decimal mark must be '.' or ',', not {decimal!r}")
@@ -64,8 +62,9 @@ class Text:
 
     @property
     def suffix(self) -> str:
-        """The file's extension in lower case, apart from ``.gz``."""
-        return Path(self.name.lower().removesuffix(".gz")).suffix
+        """The file's extension in lower case, apart from one such as ``.gz``."""
+        path = Path(self.name.lower())
+        return Path(path.stem).suffix if path.suffix in packing.SUFFIXES else path.suffix
 
     @property
     def last_line(self) -> int:
@@ -159,18 +158,9 @@ def could_be_thousands(word: str) -> bool:
 
 def _read_bytes(name: str) -> bytes:
     try:
-        with open(name, "rb") as file:
-            zipped = file.peek(2)[:2] == b"\x1f\x8b"
-            stream, chunks = gzip.GzipFile(fileobj=file) if zipped else file, []
-            while chunk := stream.read(2**22):
-                chunks.append(chunk)
-                if sum(map(len, chunks)) > MAX_FILE_BYTES:
-                    raise PlacedError(f"{name}: past the limit of {MAX_FILE_BYTES >> 20} MB")
-    except (EOFError, zlib.error, gzip.BadGzipFile):
-        raise PlacedError(f"{name}: the gzip data is truncated or damaged") from None
-    except OSError as error:
-        raise PlacedError(f"{name}: {error.strerror}") from None
-    return b"".join(chunks)
+        return packing.read_bytes(name)
+    except InputError as error:
+        raise PlacedError(f"{name}: {error}") from None
 
 
 def _decode(name: str, data: bytes, encoding: str | None) -> str:

@@ -34,15 +34,25 @@ class Reading:
     problem: Annotated[
         str | None, Option(help="FILE.py:name of your own class, for a saved file.")
     ] = None
-    source: Annotated[int | None, Option(help="Where a path starts [default: first].")] = None
-    target: Annotated[int | None, Option(help="Where a path ends [default: last].")] = None
+    source: Annotated[str | None, Option(help="Where a path starts [default: first].")] = None
+    target: Annotated[str | None, Option(help="Where a path ends [default: last].")] = None
     colours: Annotated[
         int | None, Option("--colours", "--colors", help="The colours of a .col graph.")
     ] = None
     deadline: Annotated[int | None, Option(help="The deadline of a job shop.")] = None
     ideal: Annotated[
-        bool | None, Option("--ideal", help="Declare the LP of an MPS or LP file ideal.")
+        bool | None, Option("--ideal", help="Declare the LP of an MPS, LP or XCSP3 file ideal.")
     ] = None
+    kind: Annotated[
+        str | None, Option(help="The problem that a table states, such as tsp or spanning-tree.")
+    ] = None
+    layout: Annotated[
+        str | None, Option(help="A table's layout: matrix, pairs, points or items.")
+    ] = None
+    metric: Annotated[
+        str | None, Option(help="The distance between points: euclidean, haversine, EUC_2D...")
+    ] = None
+    capacity: Annotated[int | None, Option(help="The capacity for a table of items.")] = None
     labels: Annotated[str | None, Option(help="CSV labels: both, rows, columns or none.")] = None
     delimiter: Annotated[str | None, Option(help="The delimiter of a CSV file.")] = None
     decimal: Annotated[str | None, Option(help="The decimal mark: '.' or ','.")] = None

@@ -5,6 +5,7 @@ import io
 import re
 from typing import NamedTuple
 
+from acbylp.formulations.readers.csv_cells import is_text
 from acbylp.support.errors import InputError
 from acbylp.support.text import Text
 
@@ -16,7 +17,25 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def split_rows(text: Text, delimiter: str | None = None) -> tuple[list[Row], str]:
+class Sheet(NamedTuple):
+    """A table without its title and its empty rows. Its rows have one width."""
+
+    rows: list[Row]
+    blank: list[Row]
+    """The empty rows, but for those between a title and the table."""
+    delimiter: str
+
+
+def read_sheet(text: Text, delimiter: str | None = None) -> Sheet:
+    """Find the table in a text. The delimiter is detected unless it is given."""
+    every, delimiter = _split(text, delimiter)
+    filled = [row for row in every if any(row.cells)]
+    rows = _rectangle(text, _below_title(filled))
+    top = rows[0].line if rows[0].line > filled[0].line else 0
+    return Sheet(rows, [row for row in every if not any(row.cells) and row.line > top], delimiter)
+
+
+def _split(text: Text, delimiter: str | None = None) -> tuple[list[Row], str]:
     """Return the rows with their cells stripped, and the delimiter that was used."""
     content = text.content
     if declared := re.match(r'"?sep=(.)"?\n', content, re.IGNORECASE):
@@ -43,3 +62,35 @@ def _detect(content: str) -> str:
     if counts[";"] >= max(1, counts[best] - 1) and 2 * counts[";"] > len(lines):
         return ";"  # a title may hold a comma
     return best if 2 * counts[best] >= max(1, len(lines)) else " "
+
+
+def _below_title(rows: list[Row]) -> list[Row]:
+    """Drop leading lines of prose: those above the header, or too short to be it."""
+    while len(rows) > 1:
+        filled, following = ([cell for cell in row.cells if cell] for row in rows[:2])
+        is_prose = is_text(rows[0].cells[0]) and all(map(is_text, filled))
+        alone = len(filled) == 1 and len(rows[1].cells) > 1
+        above_header = all(map(is_text, following)) and len(following) > 1
+        above_header &= not all(all(map(is_text, row.cells)) for row in rows[-2:])
+        if not (is_prose and (alone or above_header or rows[0].cells[0].startswith("#"))):
+            break
+        rows = rows[1:]
+    return rows
+
+
+def _rectangle(text: Text, rows: list[Row]) -> list[Row]:
+    """Check that the rows have one width, and drop the empty columns at either side."""
+    if not rows:
+        text.fail(None, "the file has no cells")
+    is_short = len(rows) > 1 and len(rows[0].cells) == len(rows[1].cells) - 1
+    if is_short and all(map(is_text, [*rows[0].cells, rows[1].cells[0]])):  # it lacks the corner
+        rows = [Row(rows[0].line, ["", *rows[0].cells]), *rows[1:]]
+    width = len(rows[0].cells)
+    for row in rows:
+        if len(row.cells) != width:
+            text.fail(row.line, f"{len(row.cells)} cells, but line {rows[0].line} has {width}")
+    used = [any(column) for column in zip(*(row.cells for row in rows), strict=True)]
+    first, last = used.index(True), width - used[::-1].index(True)
+    if not any(is_text(row.cells[first]) for row in rows):
+        first = 0  # in a bare matrix, the columns keep their numbers
+    return [Row(row.line, row.cells[first:last]) for row in rows]

@@ -4,16 +4,22 @@ import re
 
 import numpy as np
 
+from acbylp.formulations.readers.csv_cells import is_text, role
+from acbylp.formulations.readers.foreign import refuse_foreign
 from acbylp.formulations.readers.stream import Numbers
 from acbylp.support.arrays import Floats
 from acbylp.support.text import Text
 
 _SUFFIXES = {
-    **{f".{name}": name for name in ("json", "csv", "gr", "wcsp", "col", "mps", "lp")},
+    **{f".{name}": name for name in ("json", "csv", "gr", "wcsp", "col", "mps", "lp", "opb")},
+    **{".wcnf": "wcnf", ".cnf": "wcnf", ".xml": "xcsp3", ".xcsp3": "xcsp3", ".xcsp": "xcsp3"},
     **{".tsv": "csv", ".tsp": "tsplib", ".atsp": "tsplib", ".tour": "tsplib"},
 }
 _SIGNATURES = {
     "json": r"\A\s*[{\[]",
+    "xcsp3": r"\A\s*<[?!\w]",
+    "opb": r"\A\s*\*.*#variable=",
+    "wcnf": r"^\s*p[ \t]+w?cnf\b|^h([ \t]+-?\d+)*[ \t]+-\d+([ \t]+-?\d+)*[ \t]+0[ \t]*$",
     "gr": r"^\s*p[ \t;]+sp\b",
     "col": r"^\s*p[ \t;]+(edge|col)\b",
     "tsplib": r"^\s*(edge_weight_type|node_coord_section|tour_section)\b",
@@ -26,17 +32,25 @@ _SIGNATURES = {
 _SIGNATURE_REACH = 20_000
 
 
-def detect_format(text: Text) -> str:
-    """Return the name of the file's format, or fail with the option that settles it."""
-    if text.suffix in _SUFFIXES:
-        return _SUFFIXES[text.suffix]
+def detect_format(text: Text, is_table: bool = False) -> str:
+    """Return the name of the file's format, or fail with the option that settles it.
+
+    ``is_table`` says that the user gave an option that only tables take.
+    """
     head = "\n".join(line[:500] for line in text.content[:_SIGNATURE_REACH].split("\n") if line)
+    known = _SUFFIXES.get(text.suffix)
+    if not re.search(_SIGNATURES["opb"], head):  # whose objective looks like lp_solve's
+        refuse_foreign(text, head, known)
+    if known:
+        return known
     for name, signature in _SIGNATURES.items():
         found = re.search(signature, head, re.IGNORECASE | re.MULTILINE)
         if found and (name != "csv" or not _starts_with_a_size(head)):
             return name
     if re.search(r"^[^\W\d][^\t\n]*\t.*\n[^\W\d][^\t\n]*\t", head, re.MULTILINE):
         return "csv"  # labelled rows, split by tabs
+    if is_table or _is_a_list(head):
+        return "csv"
     numbers = Numbers(text)
     if not numbers.remaining:
         text.fail(None, "the format is not recognised; name it with --format")
@@ -50,6 +64,15 @@ def _starts_with_a_size(head: str) -> bool:
     """Say whether the first line of numbers is a lone size, or has blanks between its numbers."""
     first = re.search(r"^[ \t]*[+-]?\d.*$", head, re.MULTILINE)
     return bool(first and re.fullmatch(r"[ \t]*\d+([ \t]+\d+)*[ \t;]*", first[0]))
+
+
+def _is_a_list(head: str) -> bool:
+    """Say whether each of the first lines is some labels and numbers, split by blanks."""
+    lines = [line.split() for line in head.split("\n")[:20] if not line.lstrip().startswith("#")]
+    if len(lines) < 3 or len(set(map(len, lines))) > 1 or len(lines[0]) < 2:
+        return False
+    has_header = all(is_text(word) and role(word) for word in lines[0][-2:])
+    return has_header or all(is_text(words[0]) and not is_text(words[-1]) for words in lines[1:])
 
 
 def _exact_fits(numbers: Numbers) -> list[str]:
@@ -67,7 +90,20 @@ def _exact_fits(numbers: Numbers) -> list[str]:
         "rcsp": header == 3 and total == 3 + c * (2 + a) + b * (3 + c),
     }
     names = [name for name, fit in fits.items() if fit]
-    return names or (["csv"] if header > 1 and body == {header} and header != 3 else [])
+    could_be_pmed = header == 3 and _begins_a_graph(numbers)
+    return names or (["csv"] if header > 1 and body == {header} and not could_be_pmed else [])
+
+
+def _begins_a_graph(numbers: Numbers) -> bool:
+    """Say whether rows of three numbers may be a p-median that was cut short, not a matrix."""
+    header, ends = (
+        numbers.values[:3],
+        numbers.values[3 : len(numbers.values) // 3 * 3].reshape(-1, 3)[:, :2],
+    )
+    is_whole = (header == header.round()).all() and (ends == ends.round()).all()
+    return bool(
+        is_whole and 1 <= header[2] <= header[0] and ((ends >= 1) & (ends <= header[0])).all()
+    )
 
 
 def _likeliest(numbers: Numbers) -> str:

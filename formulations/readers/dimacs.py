@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+from acbylp.formulations.readers.csv_cells import plain_label
 from acbylp.formulations.readers.stream import words_of
 from acbylp.formulations.shortest_path import ShortestPath
+from acbylp.support.arrays import Label
 from acbylp.support.limits import MAX_EDGES, MAX_GRAPH_VERTICES
 from acbylp.support.text import Text
 
@@ -42,11 +44,11 @@ def read_graph(text: Text, layout: str) -> DimacsGraph:
 
 
 def read_shortest_path(
-    text: Text, *, source: int = 1, target: int | None = None, maximize: bool = False
+    text: Text, *, source: Label = 1, target: Label | None = None, maximize: bool = False
 ) -> ShortestPath:
     """Read a ``.gr`` file. By default the path goes from the first vertex to the last."""
     size, announced, arcs = read_graph(text, "a tail head cost")
     if len(arcs) != announced:
         text.fail(text.last_line, f"the p line announces {announced:,} arcs, found {len(arcs):,}")
-    target = size if target is None else target
+    source, target = (plain_label(str(end)) for end in (source, size if target is None else target))
     return ShortestPath(arcs, source, target, vertices=range(1, size + 1), maximize=maximize)

@@ -12,7 +12,7 @@ from acbylp.support.text import Text
 
 FORMATS = {
     "json": Entry(".saved:read_problem", "any problem, as saved by acbylp"),
-    "csv": Entry(".csv_matrix:read_csv", "assignment: a cost matrix"),
+    "csv": Entry(".csv_table:read_csv", "a table: a matrix, or a list of pairs, points or items"),
     "assign": Entry(".orlib_assignment:read_dense", "assignment: OR-Library, dense"),
     "assign-sparse": Entry(".orlib_assignment:read_sparse", "assignment: OR-Library, sparse"),
     "gr": Entry(".dimacs:read_shortest_path", "shortest-path: DIMACS (--source, --target)"),
@@ -27,7 +27,11 @@ FORMATS = {
     "jobshop": Entry(".job_shop:read_job_shop", "max-csp: a job shop (--deadline)"),
     "mps": Entry(".model_files:read_mps", "binary-program: MPS"),
     "lp": Entry(".model_files:read_lp", "binary-program: CPLEX LP"),
+    "xcsp3": Entry(".xcsp3:read_xcsp3", "cp-model: XCSP3 (needs the cpmpy extra)"),
+    "opb": Entry(".boolean:read_opb", "cp-model: pseudo-Boolean OPB"),
+    "wcnf": Entry(".boolean:read_wcnf", "cp-model: MaxSAT in WCNF, or SAT in CNF"),
 }
+_OF_TABLES = {"kind", "layout", "labels", "delimiter", "metric", "capacity"}
 
 
 def load(
@@ -39,7 +43,7 @@ def load(
     decimal: str | None = None,
     **options: Any,
 ) -> Problem:
-    """Read a problem from a file, which may be gzipped.
+    """Read a problem from a file, which may be compressed with gzip, xz or bzip2.
 
     Parameters
     ----------
@@ -50,10 +54,10 @@ def load(
     encoding, decimal
         The text encoding and the decimal mark, where the file does not show them.
     options
-        Those of the format, such as ``source`` and ``target``.
+        Those of the format, such as ``kind`` and ``layout`` for a table, or ``source``.
     """
     text = Text.read(path, encoding, decimal)
-    format = format or detect_format(text)
+    format = format or detect_format(text, is_table=not _OF_TABLES.isdisjoint(options))
     reader = resolve(choose(FORMATS, format, "format").target, __package__)
     accepted = inspect.signature(reader).parameters
     if maximize and "maximize" in accepted:

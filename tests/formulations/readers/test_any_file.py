@@ -1,7 +1,9 @@
 """Every reader: files as people save them, damaged files, and files past the limits."""
 
+import bz2
 import gzip
 import json
+import lzma
 import re
 import subprocess
 import sys
@@ -9,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from samples import OPTIONS, SAMPLES
+from samples import OPTIONS, SAMPLES, XCSP3
 
 from acbylp import InputError
 from acbylp.formulations import load
@@ -34,6 +36,9 @@ SAVINGS = {
     "trailing blanks": lambda text: text.replace("\n", "  \n").encode(),
     "no last line end": lambda text: text.rstrip().encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
+    "xz": lambda text: lzma.compress(text.encode(), preset=0),
+    "lzma": lambda text: lzma.compress(text.encode(), lzma.FORMAT_ALONE, preset=0),
+    "bzip2": lambda text: bz2.compress(text.encode()),
 }
 WORDS = [
     *(b"", b"0", b"-1", b"1.5", b"7", b"1e9", b"999999999999", b"1e400", b"nan", b"inf", b"x"),
@@ -47,7 +52,10 @@ def read(folder, name, content):
 
 
 def test_there_is_a_sample_of_every_format():
-    assert {detect_format(Text(name, text)) for name, text in EVERY.items()} == set(FORMATS)
+    files = {**EVERY, "model.xml": XCSP3}
+    assert {detect_format(Text(name, text)) for name, text in files.items()} == set(FORMATS)
+    for name in ("model.opb", "model.wcnf", "model.xml", "pairs.csv"):
+        assert detect_format(Text("bare", files[name])) == detect_format(Text(name, files[name]))
 
 
 @pytest.mark.parametrize("name", [*SAMPLES, "assignment.json"])
@@ -145,6 +153,7 @@ def test_past_the_limits_comes_a_refusal_within_a_gigabyte(tmp_path, monkeypatch
     for name, text in HUGE.items():
         (tmp_path / name).write_text(text)
     (tmp_path / "bomb.csv.gz").write_bytes(gzip.compress(b"1" * 2**24, 1) * 100)
+    (tmp_path / "bomb.csv.xz").write_bytes(lzma.compress(b"1" * 2**22, preset=0) * 400)
     generators = [
         "assignment",
         "queens",
@@ -154,7 +163,7 @@ def test_past_the_limits_comes_a_refusal_within_a_gigabyte(tmp_path, monkeypatch
         "max-csp",
         "offices",
     ]
-    names = [*HUGE, "bomb.csv.gz", *(f"{name}:1000000000" for name in generators)]
+    names = [*HUGE, "bomb.csv.gz", "bomb.csv.xz", *(f"{name}:1000000000" for name in generators)]
     command = [sys.executable, "-c", UNDER_A_CAP, *names]
     runs = json.loads(subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout)
     for name, (status, message) in zip(names, runs, strict=True):

@@ -89,8 +89,8 @@ def test_labels_and_numbers(read, content, options, costs):
         ("a.csv", ",a,b\nx,1,2\ny,,\n", "line 3: .* empty domain"),
         ("a.csv", "1,2\n,\n", "line 2: .* empty domain"),
         ("a.csv", ",a,a\nx,1,2\n", "the value 'a' appears twice"),
-        ("a.csv", ",1,2\n1,5,6\n2,7,8\n", "line 1: .*--labels"),
-        ("a.csv", "id,a,b\n1,5,6\n2,7,8\n", "line 1: .*--labels"),
+        ("a.csv", ",9,4\n7,5,\n3,7,8\n", "line 1: .*--labels"),
+        ("a.csv", "a,b,c\n1,5,6\n2,7,8\n", "line 1: .*--labels"),
         ("a.csv", "1,234;2\n3;4\n", "line 1: '1,234' is ambiguous.*--decimal"),
         ("a.csv", "1,5;2.5\n3;4\n", "line 1: expected a cost"),
         ("a.csv", ",a,b\nx,1,\ny,3,4\nTotal,4,4\n", "line 4: the row 'Total' holds the sums"),
@@ -110,7 +110,7 @@ def test_labels_and_numbers(read, content, options, costs):
         ("a.gr", "p sp 3 1\na 1 2\n", "line 2: expected 'a tail head cost'"),
         ("a.gr", "a 1 2 3\n", "line 1: expected the line 'p"),
         ("a.json", '{"format": "acbylp-problem", "version": 2}', "up to version 1, not 2"),
-        ("a.json", '{"format": "acbylp-problem", "version": 1}', "'problem' is missing"),
+        ("a.json", '{"format": "acbylp-problem", "version": 1}', "the field '.*' is missing"),
         ("a.json", '{\n"format": ', "line 2: invalid JSON"),
     ],
 )
@@ -135,5 +135,5 @@ def test_dimacs_paths(read):
     assert read(content, "graph.txt").to_dict() == ShortestPath(arcs, 1, 3).to_dict()
     assert exact_costs(read(content, "g.gr", source=2)).optimum == 1
     assert exact_costs(read(content, "g.gr", target=2, maximize=True)).optimum == 5
-    with pytest.raises(InputError, match="--source does not apply to the csv format"):
-        read("1,2", source=1)
+    with pytest.raises(InputError, match="--colours does not apply to the csv format"):
+        read("1,2", colours=1)

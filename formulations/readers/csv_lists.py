@@ -1,0 +1,169 @@
+"""Tables with one record a row: pairs with their costs, points, or items to pack."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from acbylp.formulations.readers.csv_cells import (
+    cost,
+    could_be_ids,
+    count_up,
+    is_text,
+    label,
+    role,
+    with_decimal_mark,
+)
+from acbylp.formulations.readers.csv_rows import Row, Sheet
+from acbylp.support.arrays import Label
+from acbylp.support.text import Text
+
+_AMOUNTS = ("cost", "weight", "profit", "value")
+
+
+class Columns(NamedTuple):
+    """Where the parts of a record stand."""
+
+    layout: str
+    labels: list[int]
+    numbers: list[int]
+    has_header: bool
+    sort: str = ""
+    """``arcs`` for pairs of vertices, and ``degrees`` for latitudes and longitudes."""
+
+    def described(self, sheet: Sheet) -> str:
+        header = sheet.rows[0].cells
+        names = [header[k] * self.has_header or k + 1 for k in (*self.labels, *self.numbers)]
+        return f"the columns {', '.join(map(repr, names))} as {self.sort or self.layout}"
+
+
+class Record(NamedTuple):
+    line: int
+    labels: tuple[Label, ...]
+    numbers: list[float]
+
+
+def find_columns(text: Text, sheet: Sheet, layout: str | None) -> Columns | None:
+    """Recognise a list by its header or by its cells. A named ``layout`` is taken on trust."""
+    first, *others = sheet.rows
+    is_header = bool(others) and all(not cell or is_text(cell) for cell in first.cells)
+    roles = [role(cell) for cell in first.cells] if is_header else []
+    finders = {"pairs": _pairs, "points": _points, "items": _items}
+    for name, find in finders.items():
+        found = find(sheet.rows, roles, name == layout) if layout in (None, name) else None
+        if found and (layout or not _could_be_a_matrix(sheet.rows, found)):
+            return found
+    if layout:
+        needs = {
+            "pairs": "two labels and a cost",
+            "points": "x and y",
+            "items": "weight and profit",
+        }
+        text.fail(first.line, f"{layout} need the columns {needs[layout]}; name them in a header")
+    return None
+
+
+def read_records(text: Text, sheet: Sheet, columns: Columns) -> list[Record]:
+    """Read the rows below the header. An empty cost forbids its pair."""
+    body = sheet.rows[columns.has_header :]
+    cells = ((row.line, row.cells[k]) for row in body for k in columns.numbers)
+    text = with_decimal_mark(text, cells, sheet.delimiter)
+
+    def number(line: int, cell: str) -> float:
+        return cost(text, line, cell) if columns.layout == "pairs" else text.number(cell, line)
+
+    return [
+        Record(
+            line,
+            tuple(label(text, line, cells[k]) for k in columns.labels) or (position,),
+            [number(line, cells[k]) for k in columns.numbers],
+        )
+        for position, (line, cells) in enumerate(body, 1)
+    ]
+
+
+def _could_be_a_matrix(rows: list[Row], found: Columns) -> bool:
+    """Single letters, such as x, y and z, may as well name the values of an assignment."""
+    numeric = [k for k, cell in enumerate(rows[-1].cells) if not is_text(cell)]
+    used = {*found.labels, *found.numbers}.intersection(numeric) - {0}
+    are_letters = found.has_header and all(len(rows[0].cells[k]) <= 1 for k in used)
+    has_room = len(rows) - 1 <= sum(bool(rows[0].cells[k]) for k in numeric)
+    return are_letters and has_room and len(rows[0].cells) - len(numeric) < 2
+
+
+def _pairs(rows: list[Row], roles: list[str | None], trusted: bool) -> Columns | None:
+    amounts = [k for amount in _AMOUNTS for k, found in enumerate(roles) if found == amount]
+    if roles.count("tail") == roles.count("head") == 1:
+        ends = [roles.index("tail"), roles.index("head")]
+        rest = [k for k, found in enumerate(roles) if k not in ends and found != "name"]
+        return Columns("pairs", ends, (amounts or rest)[:1], True, "arcs")
+    kept = list(range(len(rows[0].cells)))
+    if len(kept) == 4 and roles and count_up(_column(rows[1:], 0)):  # the index that pandas adds
+        kept = kept[1:]
+    are_points = {"x", "y"} <= {*roles} or "latitude" in roles
+    if len(kept) != 3 or (are_points and not amounts and not trusted):
+        return None
+    named = [k for k in amounts if k in kept and not is_text(rows[-1].cells[k])]
+    number = named[0] if named else kept[-1]
+    labels = [k for k in kept if k != number]
+    has_header = bool(roles) or _is_header_of_a_series(rows)
+    firsts, seconds = (_column(rows[has_header:], k) for k in labels)
+    if trusted or _are_pairs(firsts, seconds, bool(named)):
+        are_vertices = all(map(is_text, seconds)) and not set(firsts).isdisjoint(seconds)
+        return Columns("pairs", labels, [number], has_header, "arcs" * are_vertices)
+    return None
+
+
+def _is_header_of_a_series(rows: list[Row]) -> bool:
+    """pandas heads the costs of a series without a name by 0."""
+    *names, last = rows[0].cells
+    is_new = all(name not in _column(rows[1:], k) for k, name in enumerate(names))
+    return last == "0" and len(rows) > 1 and is_new and all(not n or is_text(n) for n in names)
+
+
+def _are_pairs(firsts: list[str], seconds: list[str], cost_is_named: bool) -> bool:
+    """Words are no costs. Numbers are labels if they come again, as a matrix's labels cannot."""
+    if all(map(is_text, seconds)):
+        return True
+    if len(set(firsts)) == len(firsts) or not all(map(str.isdecimal, seconds)):
+        return False
+    if cost_is_named or all(map(is_text, firsts)):
+        return cost_is_named or len(set(zip(firsts, seconds, strict=True))) == len(firsts)
+    variables, values = list(dict.fromkeys(firsts)), sorted(set(seconds), key=_by_size)
+    is_sorted = firsts == sorted(firsts, key=_by_size) and count_up(variables) and count_up(values)
+    return is_sorted and 3 < len(firsts) == len(set(zip(firsts, seconds, strict=True)))
+
+
+def _points(rows: list[Row], roles: list[str | None], trusted: bool) -> Columns | None:
+    for axes in (["latitude", "longitude"], ["x", "y", "z"], ["x", "y"]):
+        if all(roles.count(axis) == 1 for axis in axes):
+            numbers, sort = list(map(roles.index, axes)), "degrees" * (axes[0] == "latitude")
+            return Columns("points", _names(rows, roles, numbers), numbers, True, sort)
+    if not trusted or not 2 <= (width := len(rows[0].cells)) <= 4:
+        return None
+    first = _column(rows[bool(roles) :], 0)
+    is_named = width == 4 or (width == 3 and (all(map(is_text, first)) or count_up(first)))
+    return Columns("points", [0] * is_named, list(range(is_named, width)), bool(roles))
+
+
+def _items(rows: list[Row], roles: list[str | None], trusted: bool) -> Columns | None:
+    profits = [k for name in ("profit", "value") for k, found in enumerate(roles) if found == name]
+    if not profits or roles.count("weight") != 1:
+        return None
+    numbers = [profits[0], roles.index("weight")]
+    return Columns("items", _names(rows, roles, numbers), numbers, True)
+
+
+def _names(rows: list[Row], roles: list[str | None], numbers: list[int]) -> list[int]:
+    """Return the column that names the records, if one does: words before numbers."""
+    others = {k: _column(rows[1:], k) for k in range(len(roles)) if k not in numbers}
+    words = [k for k, cells in others.items() if all(map(is_text, cells))]
+    words = [k for k in words if roles[k] == "name" or len(set(others[k])) == len(others[k])]
+    ids = [k for k, cells in others.items() if roles[k] == "name" and could_be_ids(cells)]
+    return [*words, *ids[::-1]][:1]
+
+
+def _column(rows: Sequence[Row], k: int) -> list[str]:
+    return [row.cells[k] for row in rows]
+
+
+def _by_size(cell: str) -> tuple[int, str]:
+    return len(cell), cell
