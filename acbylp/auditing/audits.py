@@ -40,6 +40,7 @@ def audit(
     gap_time: Seconds = ...,
     seed: int = 0,
     implied: bool = False,
+    scheduler: str | None = None,
 ) -> AuditReport:
     """Run each propagator once, and say whether it is sound and how far it is from complete.
 
@@ -67,9 +68,12 @@ def audit(
     implied
         Call each propagator that gives only domains up to 200 more times, at other bounds, to find
         the bounds that it implies. The gap plots draw them. It takes up to ``gap_time``.
+    scheduler
+        The address of a Dask scheduler, whose workers share the LPs.
     """
     limits = Limits.of(budget, time_limit, gap_time)
-    work = Audit(as_problem(problem), propagators, upper_bound, lower_bound, domains, limits, seed)
+    situation = upper_bound, lower_bound, domains
+    work = Audit(as_problem(problem), propagators, *situation, limits, seed, scheduler)
     return work.run(apart=budget is not None, implied=implied)
 
 
@@ -102,6 +106,7 @@ class Audit:
         domains: LabelledDomains | Mask | None,
         limits: Limits,
         seed: int,
+        scheduler: str | None,
     ) -> None:
         self._limits, self._propagators = limits, as_propagators(propagators)
         for propagator in self._propagators:
@@ -116,7 +121,7 @@ class Audit:
         bound = read_bound(problem, upper_bound, lower_bound, seconds)
         self._situation, self._implied = (problem, mask, bound), dict[int, ImpliedBounds]()
         self._calls = Calls(self._propagators, *self._situation)
-        oracle = Oracle(problem, mask) if fault else oracle_for(problem, mask)
+        oracle = Oracle(problem, mask) if fault else oracle_for(problem, mask, scheduler)
         self._judge = Judge(oracle, bound, seed, fault)
 
     def report(self, interrupted: bool = False) -> AuditReport:
@@ -186,7 +191,7 @@ class _Levels:
         if finished == self._judged:
             return
         self._judged = finished
-        judge.take_solutions(runs)
+        self._spend("lp", 0.1, judge.take_proposals, runs)
         if self._left["lp"] < _FIRST_LP_SECONDS:  # a limit of zero asks for the first LP alone
             judge.first_lp(self._budget.part(0.6, _FIRST_LP_SECONDS))
         self._spend("lp", 0.6, judge.soundness_by_lp, runs)

@@ -1,6 +1,7 @@
 """Asks the oracle what the verdicts need, the most valuable questions first."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -35,14 +36,13 @@ class Judge:
         self._lp_order: Ints | None = None
         self._integer_order: Ints | None = None
 
-    def take_solutions(self, runs: Sequence[Run]) -> None:
-        """Pass on the solutions that the propagators suggest. The oracle checks them."""
-        for run in runs:
-            if run.outcome is not None and run.outcome.solution is not None:
-                try:
-                    self._oracle.offer(run.outcome.solution)
-                except (InputError, TypeError, ValueError):
-                    continue  # a suggestion may be anything
+    def take_proposals(self, runs: Sequence[Run], clock: Clock) -> None:
+        """Pass on the propagators' solutions and multipliers. The oracle checks them."""
+        for outcome in [run.outcome for run in runs if run.outcome is not None]:
+            with suppress(InputError, TypeError, ValueError):  # a suggestion may be anything
+                if outcome.solution is not None:
+                    self._oracle.offer(outcome.solution)
+                self._oracle.offer_proofs(outcome.proofs, self._cutoff, clock)
 
     def first_lp(self, clock: Clock) -> None:
         self._oracle.decide_lp(np.zeros_like(self._domains), self._cutoff, clock)
@@ -80,7 +80,7 @@ class Judge:
 
     def integer_gaps(self, clock: Clock) -> None:
         if not self._problem.ideal and self._integer_order is not None and not clock.expired:
-            self._oracle.narrow_integer(clock)
+            self._oracle.narrow_integer(clock, self._integer_order)
 
     def report(
         self, propagators: Sequence[Propagator[Any]], runs: Sequence[Run], interrupted: bool = False

@@ -11,9 +11,10 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import wait
+from types import ModuleType
 from typing import Any, NamedTuple, Self
 
 import cloudpickle
@@ -53,14 +54,8 @@ class Child:
         self._unread: list[tuple[Any, BaseException | None]] = []
         parcel = work if FORKS else cloudpickle.dumps(work)
         self._process = context.Process(target=_serve, args=(parcel, far_end, self.pauses.record))
-        daemon = multiprocessing.current_process().daemon
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)  # of a fork beside threads
-            multiprocessing.current_process().daemon = False  # or a Dask worker could have none
-            try:
-                self._process.start()
-            finally:
-                multiprocessing.current_process().daemon = daemon
+        with _free_to_start():
+            self._process.start()
         far_end.close()
 
     def __enter__(self) -> Self:
@@ -115,6 +110,21 @@ class Child:
         self._process.kill()
         self._process.join()
         self._pipe.close()
+
+
+@contextmanager
+def _free_to_start() -> Iterator[None]:
+    """Lift what would keep this process from starting a child."""
+    own, script = multiprocessing.current_process(), sys.modules["__main__"]
+    daemon, own.daemon = own.daemon, False  # a Dask worker is a daemon
+    if not FORKS:  # or the child would run the user's script again
+        sys.modules["__main__"] = ModuleType("__main__")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # of a fork beside threads
+            yield
+    finally:
+        own.daemon, sys.modules["__main__"] = daemon, script
 
 
 def first_ready(children: list[Child], clock: Clock | None = None) -> Child:

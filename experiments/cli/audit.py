@@ -9,7 +9,14 @@ import typer
 from typer import Argument, Option
 
 from acbylp.experiments.cli.interrupts import INTERRUPTED, last_words
-from acbylp.experiments.cli.options import Bound, Output, Propagators, Reading, with_option_groups
+from acbylp.experiments.cli.options import (
+    Bound,
+    Output,
+    Propagators,
+    Reading,
+    Scheduler,
+    with_option_groups,
+)
 from acbylp.experiments.cli.session import FAULT_FOUND
 
 _BUDGET = 60.0
@@ -30,6 +37,7 @@ def audit(
     ] = None,
     time_limit: Annotated[float | None, Option(help="Seconds for the verdicts, per level.")] = None,
     gap_time: Annotated[float | None, Option(help="Further seconds for the exact gaps.")] = None,
+    scheduler: Scheduler = None,
     output: Output,
     reading: Reading,
 ) -> None:
@@ -49,7 +57,14 @@ def audit(
         loose = f"optimum{problem.sign * _EXAMPLE_SLACK:+}"
         bound = replace(bound, lb=loose) if problem.maximize else replace(bound, ub=loose)
     chosen = propagator or applicable_propagators(problem)
-    work = Audit(problem, chosen, **bound.keywords(problem), limits=limits, seed=reading.seed)
+    work = Audit(
+        problem,
+        chosen,
+        **bound.keywords(problem),
+        limits=limits,
+        seed=reading.seed,
+        scheduler=scheduler,
+    )
     last_words[:] = [lambda: output.emit(work.report(interrupted=True))]
     try:
         report = work.run(apart=True, implied=True)
