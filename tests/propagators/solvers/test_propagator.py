@@ -87,10 +87,9 @@ def test_a_fault_is_shrunk_and_comes_with_a_script_that_shows_it(solver, monkeyp
     solver("choco")
     linear = Choco.linear
     monkeypatch.setattr(Choco, "linear", lambda *given: linear(*given[:-1], given[-1] - 1))
-    result = check("choco", "assignment", instances=30)
+    result = check("choco", "assignment", instances=30, save=tmp_path)
     assert not result.ok
-    case = result.finding.case
-    run = run_script(solver("choco").script(case.problem, *case.calls[-1]), tmp_path)
+    run = run_script(result.script.read_text(), tmp_path)
     assert run.returncode == 1
     assert "FAULT" in run.stderr
     assert "checked in plain Python" in run.stdout
