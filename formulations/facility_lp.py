@@ -13,7 +13,7 @@ from acbylp.model.program import Cut, CutKey, ProgramBuilder
 from acbylp.model.proof import Proof
 from acbylp.model.proposals import Evidence, Point, Probe, SmallerLP
 from acbylp.support import tolerances
-from acbylp.support.arrays import Floats, Mask
+from acbylp.support.arrays import Floats, Ints, Mask
 
 
 class FacilityLP(SmallerLP):
@@ -33,21 +33,20 @@ class FacilityLP(SmallerLP):
             domains[:count], costs[:count] - nearest[choices.variable_of], np.inf
         )
 
-        # A line per client, nearest facility first, padded with a facility that is never open.
+        # A line per client, nearest facility first, ending in a facility that is never open.
         ranked = allowed[np.lexsort([self._extra[allowed], clients])]
         sizes = np.bincount(clients, minlength=n)
-        self._cells = clients, np.arange(len(ranked)) - (np.cumsum(sizes) - sizes)[clients]
-        self._facility = np.full((n, sizes.max()), m)
-        self._distance = np.full(self._facility.shape, np.inf)
-        self._facility[self._cells] = choices.value_of[ranked]
-        self._distance[self._cells] = self._extra[ranked]
-        self._cell_of = np.full(count, self._facility.size)
-        self._cell_of[ranked] = np.ravel_multi_index(self._cells, self._facility.shape)
-        self._last = sizes - 1
+        ranks = np.arange(len(ranked)) - (np.cumsum(sizes) - sizes)[clients]
+        self._edge = np.full((n, sizes.max() + 1), count)
+        self._edge[clients, ranks] = ranked
+        self._facility = np.append(choices.value_of, m)[self._edge]
+        self._distance = np.append(self._extra, 0.0)[self._edge]
+        self._rank = np.full((n, m), sizes.max())
+        self._rank[clients, choices.value_of[ranked]] = ranks
         self._margin = tolerances.ROUNDING * self._extra[allowed].max()
 
         builder = ProgramBuilder(Edges.binary(range(m)), np.zeros(2 * m), float(nearest.sum()))
-        builder.add_helpers(np.ones(n), 0, 2 * self._distance[np.arange(n), self._last] + 1)
+        builder.add_helpers(np.ones(n), 0, 2 * self._distance.max(axis=1) + 1)
         builder.add_rows("count", ["p"], [(0, 2 * np.arange(m) + 1, 1)], lower=0, upper=min(p, m))
         builder.add_rows("served", range(n), [(clients, 2 * facilities + 1, 1)], lower=1)
         self.program, self.domains = builder.build(self), domains[count:]
@@ -62,12 +61,11 @@ class FacilityLP(SmallerLP):
         return Probe(2 * int(own.value_of[edge]) + 1, (helper, float(self._extra[edge])))
 
     def violated(self, point: Floats, integral: bool) -> list[CutKey]:
-        shares = self._shares(point)
-        enough = shares.cumsum(axis=1) >= 1 - tolerances.INTEGRALITY / 1000
-        last = np.where(enough[:, -1], enough.argmax(axis=1), self._last)
-        paid = (shares * np.where(shares > 0, self._distance, 0.0)).sum(axis=1)
+        shares, ranks = self._shares(point)
+        paid = (shares * np.take_along_axis(self._distance, ranks, axis=1)).sum(axis=1)
         short = np.flatnonzero(paid > point[len(self.domains) :] + self._margin)
-        return list(zip(short.tolist(), last[short].tolist(), strict=True))
+        last = np.where(shares[short] > tolerances.NOISE, ranks[short], 0).max(axis=1, initial=0)
+        return list(zip(short.tolist(), last.tolist(), strict=True))
 
     def cut(self, key: CutKey) -> Cut:
         client, rank = key
@@ -81,16 +79,20 @@ class FacilityLP(SmallerLP):
         edge = None if edge is None or edge >= len(own) else edge
         if point is None:
             return self._lifted_proof(edge, proof)
-        served = np.append(self._shares(point), 0.0)[self._cell_of]
+        (shares, ranks), served = self._shares(point), np.zeros(len(own) + 1)
+        served[np.take_along_axis(self._edge, ranks, axis=1)] = shares
         if edge is not None:
             served[own.of(own.variable_of[edge])], served[edge] = 0.0, 1.0
-        return Point(np.append(served, point[: len(self.domains)]), self._lifted_proof(edge, proof))
+        return Point(
+            np.append(served[:-1], point[: len(self.domains)]), self._lifted_proof(edge, proof)
+        )
 
-    def _shares(self, point: Floats) -> Floats:
-        """Return how much each client takes from each of its facilities, the nearest first."""
-        opened = np.append(point[1 : len(self.domains) : 2], 0.0)[self._facility]
-        shares: Floats = np.clip(1 - (opened.cumsum(axis=1) - opened), 0.0, opened)
-        return shares
+    def _shares(self, point: Floats) -> tuple[Floats, Ints]:
+        """Return how much each client takes from the open facilities, and their ranks for it."""
+        opened = point[1 : len(self.domains) : 2]
+        ranks = np.sort(self._rank[:, opened > 0], axis=1)
+        offered = np.append(opened, 0.0)[np.take_along_axis(self._facility, ranks, axis=1)]
+        return np.minimum(np.maximum(1 - (offered.cumsum(axis=1) - offered), 0.0), offered), ranks
 
     def _lifted_proof(self, edge: int | None, proof: Proof) -> Proof:
         """Give each client a price, of which it offers each facility all beyond the distance."""

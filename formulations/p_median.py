@@ -21,7 +21,7 @@ from acbylp.support.errors import InputError
 from acbylp.support.validation import finite_number, whole_number
 
 _LARGEST_TABLE = 4_000_000
-"""The most pairs, forbidden ones included, on which the heuristic runs."""
+"""The most pairs, forbidden ones included, on which the heuristic or the smaller LP runs."""
 
 
 class PMedian(Problem):
@@ -104,7 +104,8 @@ class PMedian(Problem):
         return builder.build()
 
     def propose(self, question: Question) -> Iterator[Proposal]:
-        yield FacilityLP(self.choices, self.costs, self.p, question.domains)
+        if len(self.choices.variables) * len(self.choices.values) <= _LARGEST_TABLE:
+            yield FacilityLP(self.choices, self.costs, self.p, question.domains)
 
     def to_dict(self) -> dict[str, Any]:
         own = self.choices

@@ -8,15 +8,17 @@ from dataclasses import replace
 import numpy as np
 
 from acbylp.lp.compact import CompactModel
-from acbylp.lp.simplex import LARGEST_BASIS, DenseSimplex
+from acbylp.lp.simplex import LARGEST_BASIS, Basis, DenseSimplex
 from acbylp.lp.simplex_kernels import CUT_OFF, GAVE_UP, INFEASIBLE, OPTIMAL
 from acbylp.model.program import LinearProgram
 from acbylp.model.proof import Proof
 from acbylp.model.proposals import Evidence, Point, Probe, Question, SmallerLP
-from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.arrays import Floats, Mask
 
 _CUT_ENTRIES = 60_000
 """The entries of the cuts from which the idle ones are dropped."""
+
+_SAVED_BYTES = 200 * 2**20
 
 
 class OwnLP(SmallerLP):
@@ -48,6 +50,7 @@ class DenseProber:
         self._simplex = DenseSimplex(model.costs, lower, np.where(np.isinf(upper), 1.0, upper))
         self._simplex.add_rows(model.matrix, model.row_lower, model.row_upper)
         self._solves = 0
+        self._starts: dict[int, Basis] = {}
         self._last_used = np.zeros(0)  # of each cut
         self._room = lp.program.matrix.nnz + _CUT_ENTRIES
         self._status, _ = self._solve(None, math.inf)
@@ -69,32 +72,32 @@ class DenseProber:
         """Probe each edge of the question that is still open when its turn comes."""
         cutoff = math.inf if question.cutoff is None else question.cutoff + 2 * self._tolerance
         most = (cutoff - self._model.offset) * self._model.scale
-        probes = {edge: self._lp.probe(edge) for edge in question.edges.tolist()}
-        in_turn = sorted(probes, key=lambda edge: probes[edge].edge)
-        for forced, group in itertools.groupby(in_turn, lambda edge: probes[edge].edge):
-            edges = np.array(list(group))
-            if question.is_open(edges).any():
-                yield from self._propose_together(forced, edges, probes, most, question)
-
-    def _propose_together(
-        self, forced: int, edges: Ints, probes: dict[int, Probe], most: float, question: Question
-    ) -> Iterator[Evidence]:
-        """Force one edge of the LP, and go on from there to each probe that starts with it."""
-        model, simplex = self._model, self._simplex
-        simplex.restore(self._root)
-        self._drop_idle_cuts()
-        value = 0.0 if model.negated[forced] else 1.0
-        shared = self._solve((model.column[forced], value, value), most)
-        start = simplex.save() if len(edges) > 1 else None
-        for turn, edge in enumerate(edges.tolist()):
-            if turn and not question.is_open(edges[turn : turn + 1])[0]:
+        for edge in question.edges[:, np.newaxis]:
+            if not question.is_open(edge)[0]:
                 continue
-            if turn and start is not None:
-                simplex.restore(start)
-            answer, floor = shared, probes[edge].floor
-            if floor is not None and shared[0] in (OPTIMAL, CUT_OFF):
-                answer = self._solve((model.column[floor[0]], floor[1], math.inf), most)
-            yield from self._lifted(edge, *answer)
+            status, point = self._probe(self._lp.probe(int(edge[0])), most)
+            yield from self._lifted(int(edge[0]), status, point)
+            if status != INFEASIBLE and question.is_open(edge)[0]:  # rounding may be the cause
+                self._simplex.refresh()
+                yield from self._lifted(int(edge[0]), *self._solve(None, most))
+
+    def _probe(self, probe: Probe, most: float) -> tuple[int, Floats | None]:
+        """Force the edge, unless a basis with it is saved, and then raise the floor."""
+        model, simplex = self._model, self._simplex
+        if self._program.matrix.nnz > self._room:
+            self._drop_idle_cuts()
+        if probe.floor is None or probe.edge not in self._starts:
+            simplex.restore(self._root)
+            value = 0.0 if model.negated[probe.edge] else 1.0
+            status, point = self._solve((model.column[probe.edge], value, value), most)
+            if probe.floor is None or status not in (OPTIMAL, CUT_OFF):
+                return status, point
+            start = simplex.save()
+            if len(self._starts) * (start.table.nbytes + start.inverse.nbytes) < _SAVED_BYTES:
+                self._starts[probe.edge] = start
+        else:
+            simplex.restore(self._starts[probe.edge])
+        return self._solve((model.column[probe.floor[0]], probe.floor[1], math.inf), most)
 
     def _solve(
         self, narrowed: tuple[int, float, float] | None, most: float
@@ -122,9 +125,9 @@ class DenseProber:
         return [self._lp.lift(edge, point, Proof(multipliers, feasible, self._program.cuts))]
 
     def _drop_idle_cuts(self) -> None:
-        """At the root, drop the cuts longest unused, once they have outgrown their room."""
-        if self._program.matrix.nnz <= self._room:
-            return
+        """Drop the cuts longest unused, and with them every saved basis but the root."""
+        self._starts.clear()
+        self._simplex.restore(self._root)
         active, program = self._simplex.active, self._program
         kept = active[-len(self._last_used) :] | (self._last_used > np.median(self._last_used))
         self._simplex.keep_rows(np.append(np.ones(len(active) - len(kept), dtype=np.bool_), kept))

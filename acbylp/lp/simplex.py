@@ -87,13 +87,16 @@ class DenseSimplex:
 
     def _extended(self, table: Floats, slots: Ints) -> tuple[Floats, Ints]:
         """Give the present basis the rows that its table lacks, all inactive."""
-        first, size = len(slots) - self._n, self._size
-        rows: sparse.csr_array = self._matrix[first:]
-        added = np.zeros((len(table), rows.shape[0]))
-        added[[LOWER, UPPER]], added[VALUE] = self._sides[:, first:], rows @ table[VALUE, : self._n]
-        in_basis = rows[:, self._members[0, :size]] @ self._inverse[:size, :size].T
-        added[WEIGHT] = 1 + np.square(in_basis).sum(axis=1)
-        return np.hstack([table, added]), np.append(slots, np.full(rows.shape[0], -1))
+        first, size, matrix = len(slots) - self._n, self._size, self._matrix
+        count, start = matrix.shape[0] - first, matrix.indptr[first]
+        rows = np.repeat(np.arange(count), np.diff(matrix.indptr[first:]))
+        columns, entries = matrix.indices[start:], matrix.data[start:]
+        added, basic = np.zeros((len(table), count)), np.zeros((count, size + 1))
+        added[: UPPER + 1] = self._sides[:, first:]
+        added[VALUE] = np.bincount(rows, entries * table[VALUE, columns], count)
+        basic[rows, slots[columns]] = entries  # the last place takes the other columns
+        added[WEIGHT] = 1 + np.square(basic[:, :size] @ self._inverse[:size, :size].T).sum(axis=1)
+        return np.hstack([table, added]), np.append(slots, np.full(count, -1))
 
     def keep_rows(self, kept: Mask) -> None:
         """Drop the other rows, none of which may be active."""

@@ -62,7 +62,7 @@ class Probe(NamedTuple):
     """What stands for a forced edge in a smaller LP."""
 
     edge: int
-    """The edge of the smaller LP to force. Probes that share it are solved one after another."""
+    """The edge of the smaller LP to force. Probes that share it start from one basis."""
     floor: tuple[int, float] | None = None
     """A helper column, and the least value that it may take."""
 

@@ -60,15 +60,17 @@ class LPLevel:
     def by_proposals(self, edges: Ints, cutoff: float | None) -> Iterator[Sequence[Label]]:
         """Learn what needs no solver. Yield the proposed solutions, for the caller to check."""
         ledger, problem = self.ledger, self._problem
-        if self._method or not len(edges := edges[ledger.is_open(edges, cutoff)]):
+        if self._method or ledger.least == math.inf:
             return
         check_time()
         if self._is_flow is None:
             if (values := flow_values(problem.program, ledger.domains)) is not None:
                 ledger.merge(Findings(values, values, float(values.min()), float(values.min())))
             self._is_flow = values is not None
+        if not len(edges := edges[ledger.is_open(edges, cutoff)]):
+            return
         with forgiving(f"the {problem.kind} problem"):
-            for proposal in () if self._is_flow else problem.propose(self._ask(edges, cutoff)):
+            for proposal in problem.propose(self._ask(edges, cutoff)):
                 if isinstance(proposal, SmallerLP):
                     self._smaller = proposal
                 elif isinstance(proposal, Solution):
