@@ -10,6 +10,7 @@ from acbylp.support.text import Text, could_be_thousands, parse_number
 
 _FORBIDDEN = {"", "-", "\u2013", "\u2014", "inf", "+inf", "infinity", "\u221e"}
 _MISSING = {"nan", "na", "n/a", "#n/a", "null", "none", "-inf"}
+_TOTAL = re.compile(r"(grand )?(totals?|sum)", re.IGNORECASE)
 
 _ROLES = {
     "tail": "from source src tail origin orig start u node1 vertex1 city1",
@@ -50,15 +51,20 @@ def is_text(cell: str) -> bool:
     return cell.lower() not in _FORBIDDEN | _MISSING and parse_number(cell) is None
 
 
+def without_point(cell: str) -> str:
+    """pandas writes 12 as 12.0 in a column that was once fractional."""
+    return re.sub(r"^([0-9]+)\.0$", r"\1", cell)
+
+
 def could_be_ids(cells: Sequence[str]) -> bool:
-    return all(cell.isdecimal() for cell in cells) and len(set(cells)) == len(cells)
+    return all(without_point(cell).isdecimal() for cell in cells) and len(set(cells)) == len(cells)
 
 
 def count_up(cells: Sequence[str]) -> bool:
     """Say whether the cells count up by one, as numbers that are labels do."""
     if not cells or not could_be_ids(cells) or max(map(len, cells)) > 9:
         return False
-    numbers = [int(cell) for cell in cells]
+    numbers = [int(without_point(cell)) for cell in cells]
     is_run = numbers == list(range(numbers[0], numbers[0] + len(numbers)))
     return is_run and (numbers[0] <= 1 or len(numbers) > 2)
 
@@ -91,3 +97,13 @@ def label(text: Text, line: int, cell: str) -> Label:
 def plain_label(word: str) -> Label:
     """Return a whole number as such, and any other word as it is."""
     return int(word) if re.fullmatch(r"0|-?[1-9][0-9]{0,14}", word) else word
+
+
+def refuse_totals(
+    text: Text, line: int, what: str, labels: list[Label] | None, costs: Sequence[Sequence[float]]
+) -> None:
+    """Refuse a last row or column that a spreadsheet added."""
+    if labels and _TOTAL.fullmatch(str(labels[-1])):
+        sums = [sum(filter(math.isfinite, cells)) for cells in zip(*costs[:-1], strict=True)]
+        if sums and all(map(math.isclose, sums, costs[-1])):
+            text.fail(line, f"the {what} {labels[-1]!r} holds the sums of the others; delete it")

@@ -1,5 +1,6 @@
 """Tables with one record a row: pairs with their costs, points, or items to pack."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,14 +10,17 @@ from acbylp.formulations.readers.csv_cells import (
     count_up,
     is_text,
     label,
+    refuse_totals,
     role,
     with_decimal_mark,
+    without_point,
 )
 from acbylp.formulations.readers.csv_rows import Row, Sheet
 from acbylp.support.arrays import Label
 from acbylp.support.text import Text
 
 _AMOUNTS = ("cost", "weight", "profit", "value")
+_LETTER = re.compile(r"(^|[\W_])\w?$")
 
 
 class Columns(NamedTuple):
@@ -70,21 +74,27 @@ def read_records(text: Text, sheet: Sheet, columns: Columns) -> list[Record]:
     def number(line: int, cell: str) -> float:
         return cost(text, line, cell) if columns.layout == "pairs" else text.number(cell, line)
 
-    return [
+    def name(line: int, cell: str) -> Label:
+        return label(text, line, without_point(cell) if cell.strip("-\u2013\u2014") else "")
+
+    records = [
         Record(
             line,
-            tuple(label(text, line, cells[k]) for k in columns.labels) or (position,),
+            tuple(name(line, cells[k]) for k in columns.labels) or (position,),
             [number(line, cells[k]) for k in columns.numbers],
         )
         for position, (line, cells) in enumerate(body, 1)
     ]
+    lines, labels, numbers = zip(*records, strict=True)
+    refuse_totals(text, lines[-1], "row", [names[0] for names in labels], numbers)
+    return records
 
 
 def _could_be_a_matrix(rows: list[Row], found: Columns) -> bool:
-    """Single letters, such as x, y and z, may as well name the values of an assignment."""
+    """Single letters, as in x or Machine X, may as well name the values of an assignment."""
     numeric = [k for k, cell in enumerate(rows[-1].cells) if not is_text(cell)]
     used = {*found.labels, *found.numbers}.intersection(numeric) - {0}
-    are_letters = found.has_header and all(len(rows[0].cells[k]) <= 1 for k in used)
+    are_letters = found.has_header and all(_LETTER.search(rows[0].cells[k]) for k in used)
     has_room = len(rows) - 1 <= sum(bool(rows[0].cells[k]) for k in numeric)
     return are_letters and has_room and len(rows[0].cells) - len(numeric) < 2
 
@@ -96,14 +106,15 @@ def _pairs(rows: list[Row], roles: list[str | None], trusted: bool) -> Columns |
         rest = [k for k, found in enumerate(roles) if k not in ends and found != "name"]
         return Columns("pairs", ends, (amounts or rest)[:1], True, "arcs")
     kept = list(range(len(rows[0].cells)))
-    if len(kept) == 4 and roles and count_up(_column(rows[1:], 0)):  # the index that pandas adds
+    if len(kept) > 3 and roles and count_up(_column(rows[1:], 0)):  # the index that pandas adds
         kept = kept[1:]
     are_points = {"x", "y"} <= {*roles} or "latitude" in roles
-    if len(kept) != 3 or (are_points and not amounts and not trusted):
-        return None
     named = [k for k in amounts if k in kept and not is_text(rows[-1].cells[k])]
+    has_remarks = len(kept) > 3 and named and len(rows[0].cells[named[0]]) > 1 and not are_points
+    if (len(kept) != 3 and not has_remarks) or (are_points and not amounts and not trusted):
+        return None
     number = named[0] if named else kept[-1]
-    labels = [k for k in kept if k != number]
+    labels = [k for k in kept if k != number][:2]
     has_header = bool(roles) or _is_header_of_a_series(rows)
     firsts, seconds = (_column(rows[has_header:], k) for k in labels)
     if trusted or _are_pairs(firsts, seconds, bool(named)):
@@ -162,7 +173,7 @@ def _names(rows: list[Row], roles: list[str | None], numbers: list[int]) -> list
 
 
 def _column(rows: Sequence[Row], k: int) -> list[str]:
-    return [row.cells[k] for row in rows]
+    return [without_point(row.cells[k]) for row in rows]
 
 
 def _by_size(cell: str) -> tuple[int, str]:

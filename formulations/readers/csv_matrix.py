@@ -1,8 +1,6 @@
 """Tables with a cost for each row and column, with or without labels."""
 
-import math
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +11,7 @@ from acbylp.formulations.readers.csv_cells import (
     count_up,
     is_text,
     label,
+    refuse_totals,
     role,
     with_decimal_mark,
 )
@@ -21,7 +20,7 @@ from acbylp.support.arrays import Floats, Label
 from acbylp.support.registry import choose
 from acbylp.support.text import Text
 
-_TOTAL = re.compile(r"(grand )?(totals?|sum)", re.IGNORECASE)
+_ID = re.compile(r"(^|[\W_])(id|no|nr|number|index)\.?$|^#$", re.IGNORECASE)
 _NUMBERED = re.compile(r"(\D+)\d+")
 
 
@@ -66,8 +65,8 @@ def read_matrix(text: Text, sheet: Sheet, labels: str | None) -> Matrix:
     costs = [[cost(text, row.line, cell) for cell in row.cells[has_names:]] for row in body]
     names = [label(text, row.line, row.cells[0]) for row in body] if has_names else None
     values = [label(text, header.line, c) for c in header.cells[has_names:]] if header else None
-    _refuse_totals(text, body[-1].line, "row", names, costs)
-    _refuse_totals(text, rows[0].line, "column", values, list(zip(*costs, strict=True)))
+    refuse_totals(text, body[-1].line, "row", names, costs)
+    refuse_totals(text, rows[0].line, "column", values, list(zip(*costs, strict=True)))
     return Matrix(np.array(costs), names, values, [row.line for row in body], choice)
 
 
@@ -82,6 +81,8 @@ def _guess(text: Text, rows: list[Row]) -> Labelling:
         return Labelling(True, True)
     if has_header:
         found = _below_words(corner, top, side)
+        if found and not found.has_names and role(top[-1]) == "name" != role(corner):
+            found = Labelling(True, False, f"the column {top[-1]!r} as costs (labels come first)")
     elif has_names:
         is_header = role(corner) == "name" and could_be_ids(top)
         found = _BOTH if is_header else None if count_up(top) else Labelling(False, True)
@@ -99,7 +100,9 @@ def _below_words(corner: str, top: list[str], side: list[str]) -> Labelling | No
         return Labelling(True, False)
     stems = [found and found[1] for found in map(_NUMBERED.fullmatch, [corner, *top])]
     stands_apart = len(top) > 1 and len(set(stems[1:])) == 1 and stems[1] and not stems[0]
-    if stands_apart or (role(corner) == "name" and any(role(cell) != "name" for cell in top)):
+    is_needed = len(side) == len(top) + 1 and not count_up(side)  # to make the matrix square
+    names_rows = role(corner) == "name" and "name" not in map(role, top) and not is_needed
+    if stands_apart or names_rows or _ID.search(corner):
         return _IDS
     choice = f"the column {corner!r} as costs (--labels both makes it labels)"
     return None if count_up(side) else Labelling(True, False, None if stems[0] else choice)
@@ -115,7 +118,10 @@ def _among_numbers(
         has_no_diagonal = len(top) == len(side) and not any(r.cells[i] for i, r in enumerate(rows))
         return Labelling(False, False) if has_no_diagonal else None
     first = rows[0].cells
-    if count_up(first) and (corner == "0" or (corner == "1" and len(first) > 2)):
+    if not corner and all(top) and all(side) and len(set(top)) == len(top) > 1:
+        return Labelling(False, False, "the first row and column as costs (--labels changes that)")
+    is_header = count_up(first) and not count_up([*first, *rows[1].cells])
+    if is_header and (corner == "0" or (corner == "1" and len(first) > 2)):
         if len(rows) > len(first):  # as costs, they would make one variable too many
             return Labelling(True, False, "the first row as labels (--labels none makes it costs)")
         if len(first) > 2:
@@ -123,15 +129,6 @@ def _among_numbers(
                 False, False, "the first row as costs (--labels columns makes it labels)"
             )
     return Labelling(False, False)
-
-
-def _refuse_totals(
-    text: Text, line: int, what: str, labels: list[Label] | None, costs: Sequence[Sequence[float]]
-) -> None:
-    if labels and _TOTAL.fullmatch(str(labels[-1])):
-        sums = [sum(filter(math.isfinite, cells)) for cells in zip(*costs[:-1], strict=True)]
-        if sums and all(map(math.isclose, sums, costs[-1])):
-            text.fail(line, f"the {what} {labels[-1]!r} holds the sums of the others; delete it")
 
 
 def _account_for_blank_rows(text: Text, empty: list[Row], body: list[Row]) -> None:

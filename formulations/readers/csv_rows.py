@@ -71,8 +71,11 @@ def _below_title(rows: list[Row]) -> list[Row]:
         is_prose = is_text(rows[0].cells[0]) and all(map(is_text, filled))
         alone = len(filled) == 1 and len(rows[1].cells) > 1
         above_header = all(map(is_text, following)) and len(following) > 1
-        above_header &= not all(all(map(is_text, row.cells)) for row in rows[-2:])
-        if not (is_prose and (alone or above_header or rows[0].cells[0].startswith("#"))):
+        heads_a_list = len(filled) == len(following) and sum(map(is_text, rows[-1].cells)) > 1
+        if not (
+            is_prose
+            and (alone or (above_header and not heads_a_list) or rows[0].cells[0].startswith("#"))
+        ):
             break
         rows = rows[1:]
     return rows

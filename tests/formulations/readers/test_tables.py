@@ -49,6 +49,8 @@ def lines(header, rows):
         ([0, 1, 2], None, (1, 2, 3), (0, 1, 2), "--labels none"),
         (["", "x", "y", "z"], ["ann", "bob", "cy"], None, None, None),
         (["x", "y", "z"], None, (1, 2, 3), ("x", "y", "z"), "--labels both"),
+        (["", "Site X", "Site Y", "Site Z"], ["ann", "bob", "cy"], None, None, None),
+        (["driver", "cook", "porter"], None, (1, 2, 3), ("driver", "cook", "porter"), "--labels"),
         (["j1", "j2", "j3"], None, (1, 2, 3), ("j1", "j2", "j3"), None),
         (None, None, (1, 2, 3), (1, 2, 3), None),
     ],
@@ -88,6 +90,7 @@ def test_what_numpy_and_a_spreadsheet_with_a_title_write(read):
         (["cost", "worker", "job"], "cij"),
         (["", "worker", "variable", "value"], "nijc"),
         (["", "", 0], "ijc"),
+        (["worker", "job", "cost", "row"], "ijcn"),
         (None, "ijc"),
     ],
 )
@@ -121,6 +124,11 @@ def test_arcs_between_names_from_the_command_line(tmp_path, cli):
     run = cli("solve", tmp_path / "roads.csv", "--source", "Aix", "--target", "Pau", "--json")
     assert '"objective": 5' in run.stdout
     assert run.stderr.count("note: ") == 1
+
+
+def test_ids_that_pandas_wrote_with_a_point(read):
+    assert read("from,to,km\n1.0,2.0,4.0\n", source=1, target=2).variables == (1,)
+    assert optimum(read("id,mon,tue\n7.0,5.0,9.0\n3.0,2.0,4.0\n", maximize=True)) == 11
 
 
 def test_edges_without_costs_cost_one_each(read):
@@ -178,6 +186,9 @@ def test_a_list_of_items_is_a_knapsack(read):
     [
         ("who,what,cost\na,p,1\na,q,2\na,p,3", {}, r"line 4: the pair \('a', 'p'\) has a second"),
         ("who,what,cost\na,p,1\na,q,much", {}, "line 3: expected a cost.*'much'"),
+        ("who,what,cost\na,p,#REF!\na,q,2", {}, "line 2: expected a cost"),
+        ("from,to,km\n-,-,-\n1,2,4", {}, "line 2: a label is empty"),
+        ("item,weight,gain\na,1,2\nb,3,4\nTotal,4,6", {"capacity": 9}, "line 4: .* holds the sums"),
         ("city,x,y\nP,0,0\nQ,6,\nR,6,8", {}, "line 3: expected a number"),
         ("city,x,y\nP,0,0\nQ,6,0\nP,6,8", {}, "the name 'P' appears twice"),
         ("1,2,3\n4,5,6", {"kind": "tsp"}, "needs a square matrix"),
