@@ -6,6 +6,7 @@ they are violated.
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import compress
 from typing import Any, Self
 
 import networkx as nx
@@ -97,18 +98,21 @@ class SpanningTree(Problem):
         return self.costs[1::2]
 
     def satisfies(self, values: Sequence[Label]) -> bool:
-        if values.count(1) != len(self.vertices) - 1:
+        used = list(compress(range(len(values)), values))
+        if len(used) != len(self.vertices) - 1:
             return False
-        used = np.array(values, dtype=np.bool_)
-        parts: nx.utils.UnionFind[int] = nx.utils.UnionFind()
+        parts = [{vertex} for vertex in range(len(self.vertices))]
         for tail, head in zip(self.tails[used].tolist(), self.heads[used].tolist(), strict=True):
-            if parts[tail] == parts[head]:
+            smaller, larger = sorted((parts[tail], parts[head]), key=len)
+            if smaller is larger:
                 return False
-            parts.union(tail, head)
+            larger |= smaller
+            for vertex in smaller:
+                parts[vertex] = larger
         return True
 
     def total_cost(self, values: Sequence[Label]) -> float:
-        return math.fsum(self.weights[np.array(values, dtype=np.bool_)].tolist())
+        return math.fsum(self.weights[list(compress(range(len(values)), values))].tolist())
 
     def obvious_conflict(self) -> str | None:
         return "the graph is not connected" if components(*self._graph).any() else None
