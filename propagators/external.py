@@ -5,7 +5,6 @@ import json
 import math
 import os
 import re
-import shlex
 import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -17,11 +16,12 @@ import numpy as np
 
 from acbylp.model.problem import Problem
 from acbylp.model.propagator import Filter, Outcome, Propagator
-from acbylp.model.storage import domains_from_json
+from acbylp.model.storage import data_of, domains_from_json
 from acbylp.propagators.line_process import LineProcess
 from acbylp.support.arrays import Mask
+from acbylp.support.command_lines import split_command
 from acbylp.support.documents import dump_document
-from acbylp.support.errors import InputError, PropagatorError
+from acbylp.support.errors import Declined, InputError, PropagatorError
 from acbylp.support.files import PathLike
 from acbylp.support.text import Text
 from acbylp.support.validation import finite_number
@@ -41,7 +41,8 @@ class CommandPropagator(Propagator[Problem]):
     ----------
     command
         The program and its arguments, as a list or as one string that is split like a shell's.
-        The string may start with ``timeout=SECONDS``. No shell runs it.
+        The string may start with ``timeout=SECONDS``. No shell runs it, and on
+        Windows a backslash escapes nothing.
     timeout
         Seconds to wait for each answer.
     """
@@ -53,7 +54,7 @@ class CommandPropagator(Propagator[Problem]):
         words, timeout = self.command, self.timeout
         try:
             if isinstance(words, str):
-                words = shlex.split(words)
+                words = split_command(words)
                 if words and (setting := re.fullmatch("timeout=(.*)", words[0])):
                     words, timeout = words[1:], float(setting[1])
         except ValueError as error:
@@ -83,7 +84,7 @@ class CommandPropagator(Propagator[Problem]):
         constant = {
             "session": next(_sessions),
             "kind": problem.kind,
-            "problem": problem.to_dict(),
+            "problem": data_of(problem),
             "costs": [[str(variable), value, cost] for (variable, value), cost in pairs],
             "offset": problem.offset + 0.0,
             "tolerance": problem.tolerance,
@@ -148,10 +149,12 @@ def _outcome(problem: Problem, line: str, given: Mask) -> Outcome:
     except (ValueError, RecursionError):
         shown = line.strip()[:60]
         raise InputError(f"it wrote {shown!r}, not JSON; logs belong on standard error") from None
-    if not isinstance(reply, dict) or not reply.keys() & {"domains", "error"}:
+    if not isinstance(reply, dict) or not reply.keys() & {"domains", "error", "declined"}:
         raise InputError('its answer must be an object with the key "domains"')
     if reply.get("version", VERSION) != VERSION:
         raise InputError(f"it speaks version {reply['version']!r}, and this release {VERSION}")
+    if reply.get("declined") is not None:
+        raise Declined(str(reply["declined"]))
     if reply.get("error") is not None or "domains" not in reply:
         raise InputError(f"it reports the error {reply['error']!r}")
     bound = -math.inf if reply.get("bound") is None else finite_number(reply["bound"], "its bound")

@@ -24,9 +24,12 @@ class LineProcess:
     def __init__(self, command: Sequence[str], timeout: float) -> None:
         self._command, self._timeout = command, min(timeout, threading.TIMEOUT_MAX)
         self._child: _Child | None = None
+        self._inherited: _Child | None = None
 
     def exchange(self, request: str) -> str:
         """Send one line and return the next, or raise a PropagatorError that says what happened."""
+        if self._child is not None and self._child.starter != os.getpid():
+            self._inherited, self._child = self._child, None  # a fork leaves it to the parent
         reused = self._child is not None
         child, self._child = self._child or _Child(self._command), None
         try:
@@ -66,7 +69,10 @@ class _Child:
         except OSError as error:
             self._errors.close()
             raise PropagatorError(f"cannot start it: {error.strerror}") from None
-        self._finalizer = weakref.finalize(self, _dismiss, self._process, self._errors)
+        self.starter = os.getpid()
+        self._finalizer = weakref.finalize(
+            self, _dismiss, self._process, self._errors, self.starter
+        )
 
     def abort(self) -> None:
         """End the program at once; a thread may still be blocked on its pipes."""
@@ -105,8 +111,10 @@ class _Child:
         return " ".join(self._errors.read().decode(errors="replace").split())
 
 
-def _dismiss(process: "subprocess.Popen[bytes]", errors: IO[bytes]) -> None:
+def _dismiss(process: "subprocess.Popen[bytes]", errors: IO[bytes], starter: int) -> None:
     """Close an idle program's input, and give it a moment to end by itself."""
+    if starter != os.getpid():
+        return
     _close(process, errors)
     with contextlib.suppress(subprocess.TimeoutExpired):
         process.wait(_EXIT_SECONDS)

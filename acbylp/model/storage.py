@@ -27,7 +27,7 @@ def to_document(problem: Problem, **extras: Any) -> str:
 
 def drawn_fields(problem: Problem, draw: Draw) -> dict[str, Any]:
     """Return the fields of a file that says how to draw the problem, and any data that it has."""
-    data = _data(problem)
+    data = data_of(problem)
     drawn = {**draw._asdict(), "digest": _digest(problem, data)}
     return {"kind": problem.kind, "problem": data, "drawn": drawn}
 
@@ -69,10 +69,10 @@ def read_draw(drawn: Mapping[str, Any]) -> Draw:
 
 def _redrawn(source: Source, drawn: Mapping[str, Any]) -> Problem | None:
     problem, _ = source.redraw(read_draw(drawn))
-    return problem if _digest(problem, _data(problem)) == drawn["digest"] else None
+    return problem if _digest(problem, data_of(problem)) == drawn["digest"] else None
 
 
-def _data(problem: Problem) -> dict[str, Any] | None:
+def data_of(problem: Problem) -> dict[str, Any] | None:
     """Return the problem's data, unless it has none that JSON can hold."""
     try:
         dump_document(FORMAT, VERSION, data=(data := problem.to_dict()))

@@ -10,9 +10,9 @@ from typing import Any
 
 from acbylp.experiments.campaigns.isolation import execute
 from acbylp.experiments.campaigns.tasks import Finished, Task
+from acbylp.support.cluster import connected, dask
 from acbylp.support.errors import InputError
 
-_CONNECT_SECONDS = 15
 _QUEUED_PER_THREAD = 3
 
 
@@ -20,12 +20,9 @@ def on_cluster(
     pending: Mapping[str, Task], workers: int, scheduler: str | None, fresh: bool
 ) -> Finished:
     """Keep the workers supplied with runs. Dask moves the runs of a lost worker to another."""
-    try:
-        import distributed
-    except ImportError:
-        raise InputError("workers need Dask: install acbylp with its extra 'dask'") from None
+    distributed = dask()
     with _connect(distributed, min(workers, len(pending)), scheduler) as client:
-        waiting, running = iter(pending.items()), distributed.as_completed()
+        waiting, running = iter(pending.items()), distributed.as_completed(loop=client.loop)
         keys: dict[Any, str] = {}
         while True:
             room = _QUEUED_PER_THREAD * max(1, sum(client.nthreads().values())) - len(keys)
@@ -49,7 +46,7 @@ class _Parcel:
     """A run with its files, closed to Dask, which would otherwise look for tasks inside it."""
 
     def __init__(self, task: Task, fresh: bool) -> None:
-        self._arguments = task, task.contents(), fresh
+        self._arguments = task, task.cargo(), fresh
 
     def __call__(self) -> Any:
         return execute(*self._arguments)
@@ -68,10 +65,7 @@ def _connect(distributed: Any, workers: int, scheduler: str | None) -> Iterator[
                 silence_logs=logging.CRITICAL,
             )
         )
-        try:
-            client = stack.enter_context(distributed.Client(cluster, timeout=_CONNECT_SECONDS))
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot reach the Dask scheduler {scheduler}: {error}") from None
+        client = stack.enter_context(connected(cluster))
         if not client.nthreads():
             logging.getLogger("acbylp").warning("the cluster has no workers yet; waiting for one")
         yield client

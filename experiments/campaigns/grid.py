@@ -8,13 +8,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from acbylp.experiments.campaigns.tasks import Task
+from acbylp.experiments.campaigns.travel import Luggage, pack, unpack
 from acbylp.formulations.instances import is_generator
 from acbylp.model.bounds import parse_bound
 from acbylp.model.names import as_branching, make_propagator
 from acbylp.support.errors import InputError
 from acbylp.support.limits import MAX_RUNS, require_at_most
-from acbylp.support.registry import GENERATORS, choose
+from acbylp.support.registry import GENERATORS, KINDS, choose
 from acbylp.support.text import Text
+from acbylp.support.user_files import Reference
 from acbylp.support.validation import finite_number, whole_number
 
 VERSION = 1
@@ -24,6 +26,7 @@ _DEFAULTS: dict[str, Any] = {
     "job": "audit",
     "instances": [],
     "propagators": [],
+    "files": [],
     "bounds": ["none"],
     "seeds": [0],
     "time_limit": 60.0,
@@ -33,6 +36,7 @@ _DEFAULTS: dict[str, Any] = {
     "first": False,
     "branching": "",
 }
+_RUN = "acbylp.experiments.campaigns.jobs:run"
 _JOB_OPTIONS = {"audit": ("gap_time",), "solve": ("first", "branching")}
 
 
@@ -78,9 +82,10 @@ def _validated(given: dict[str, Any]) -> dict[str, Any]:
 def _tasks(settings: dict[str, Any], folder: Path) -> Iterator[Task]:
     job, count = settings["job"], 0
     shared = {key: settings[key] for key in ("time_limit", *_JOB_OPTIONS[job])}
-    propagators = [(spec, _code(spec, folder)) for spec in settings["propagators"]]
+    extras = Luggage({}, tuple(_extra_files(settings["files"], folder)), {})
+    propagators = [(spec, _code(spec, folder) | extras) for spec in settings["propagators"]]
     seeds = [whole_number(seed, "a seed") for seed in settings["seeds"]]
-    for name, files, options in _instances(settings["instances"], folder):
+    for name, own, options in _instances(settings["instances"], folder):
         bounds = options.pop("bounds", settings["bounds"])
         if not isinstance(bounds, list):
             raise InputError(f"the bounds of {name} must be a list")
@@ -93,10 +98,11 @@ def _tasks(settings: dict[str, Any], folder: Path) -> Iterator[Task]:
             limit = phases * settings["time_limit"] + settings["gap_time"] + settings["grace"]
             run = {"instance": name, "propagator": spec, "bound": bound, "seed": seed}
             parameters = {"job": job, **run, "options": options, **shared}
-            yield Task("acbylp.experiments.campaigns.jobs:run", parameters, files | code, limit)
+            files, watched, places = own | code
+            yield Task(_RUN, parameters, files, limit, watched, places)
 
 
-def _instances(entries: list[Any], folder: Path) -> Iterator[tuple[str, dict[str, Path], Any]]:
+def _instances(entries: list[Any], folder: Path) -> Iterator[tuple[str, Luggage, Any]]:
     for entry in entries:
         options = dict(entry) if isinstance(entry, dict) else {"instance": entry}
         name = options.pop("instance", None)
@@ -104,24 +110,41 @@ def _instances(entries: list[Any], folder: Path) -> Iterator[tuple[str, dict[str
             raise InputError(f'write an instance as "NAME" or {{instance = "NAME"}}, not {entry!r}')
         if not all(isinstance(v, str | int) for key, v in options.items() if key != "bounds"):
             raise InputError(f"the options of {name} must be strings, whole numbers or booleans")
-        matches = [name] if (folder / name).is_file() else glob.glob(name, root_dir=folder)
-        if files := sorted(match for match in matches if (folder / match).is_file()):
-            yield from ((match, {"file": folder / match}, dict(options)) for match in files)
-        elif is_generator(name):
-            choose(GENERATORS, name.partition(":")[0], "generator")
-            yield name, {}, options
-        else:
+        kind = pack({"problem": str(options["problem"])} if "problem" in options else {}, folder)
+        for match in _matches(name, folder) or [_drawn(name)]:
+            yield match, pack({"file": match}, folder) | kind, dict(options)
+
+
+def _matches(pattern: str, folder: Path) -> list[str]:
+    matches = [pattern] if (folder / pattern).is_file() else glob.glob(pattern, root_dir=folder)
+    return sorted(match for match in matches if (folder / match).is_file())
+
+
+def _drawn(name: str) -> str:
+    """Check the name of an instance that is no file of data."""
+    if Reference.parse(name) is None:
+        if not is_generator(name):
             raise InputError(f"no file matches {name}")
+        if (generator := name.partition(":")[0]) not in KINDS:
+            choose(GENERATORS, generator, "generator")
+    return name
 
 
-def _code(spec: Any, folder: Path) -> dict[str, Path]:
-    """Check a propagator, and return the file that must travel with it."""
+def _extra_files(patterns: list[Any], folder: Path) -> Iterator[Path]:
+    for pattern in map(str, patterns):
+        if not (matches := _matches(pattern, folder)):
+            raise InputError(f"no file matches {pattern}")
+        yield from ((folder / match).resolve() for match in matches)
+
+
+def _code(spec: Any, folder: Path) -> Luggage:
+    """Check a propagator without running the user's code, and return what it depends on."""
     if not isinstance(spec, str):
         raise InputError(f"a propagator must be a string, not {spec!r}")
-    path = spec.rpartition(":")[0]
-    if spec.startswith("command:") or not path.endswith(".py"):
-        make_propagator(spec)
-        return {}
-    if not (folder / path).is_file():
-        raise InputError(f"{folder / path}: no such file")
-    return {"code": folder / path}
+    luggage = pack({"code": spec}, folder)
+    if spec.endswith(".py") and not spec.startswith("command:"):
+        raise InputError(f"name the function too, as in {spec}:my_filter")
+    if luggage.files and ":" in spec:
+        return luggage
+    make_propagator(unpack(spec, None, luggage.places))
+    return luggage._replace(files={})

@@ -1,7 +1,9 @@
 """Runs tasks in a child process, so that a hang or a crash costs one row and no more."""
 
+import hashlib
 import json
 import os
+import pickle
 import queue
 import signal
 import subprocess
@@ -14,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from acbylp.experiments.campaigns.records import environment
-from acbylp.experiments.campaigns.tasks import Row, Task
+from acbylp.experiments.campaigns.tasks import Cargo, Row, Task
 
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 _local = threading.local()
@@ -32,6 +34,7 @@ class _Child:
             env={**_ONE_THREAD, **os.environ},
             start_new_session=True,
         )
+        self._code = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         self._answers: queue.Queue[str] = queue.Queue()
         threading.Thread(target=self._listen, daemon=True).start()
 
@@ -42,9 +45,15 @@ class _Child:
                 self._answers.put(line)
         self._answers.put("")
 
+    def home_of(self, contents: Mapping[str, bytes]) -> Path:
+        """Return a folder with these Python files. It is kept, and Numba's cache with it."""
+        digest = hashlib.sha256(pickle.dumps(sorted(contents.items()))).hexdigest()[:16]
+        folder = Path(self._code.name, digest).resolve()
+        return folder if folder.exists() else _filled(folder, contents)
+
     def ask(self, request: Mapping[str, Any], time_limit: float | None) -> Row:
         assert self._process.stdin is not None
-        with suppress(BrokenPipeError):
+        with suppress(OSError):  # a dead child gives EPIPE, or EINVAL on Windows
             print(json.dumps(request), file=self._process.stdin, flush=True)
         try:
             # The first line says that the run has started, so the limit leaves start-up out.
@@ -71,27 +80,38 @@ class _Child:
             self._process.kill()
             self._process.wait()
         if self._process.stdin is not None:
-            with suppress(BrokenPipeError):
+            with suppress(OSError):
                 self._process.stdin.close()
+        self._code.cleanup()
 
 
-def execute(task: Task, contents: Mapping[str, bytes], fresh: bool) -> tuple[Row, dict[str, Any]]:
-    """Run a task on this machine, given its files' contents. Return its row and the environment."""
+def execute(task: Task, cargo: Cargo, fresh: bool) -> tuple[Row, dict[str, Any]]:
+    """Run a task on this machine, given its files. Return its row and the environment."""
     if fresh or not (hasattr(_local, "child") and _local.child.alive):
         end_child()
         _local.child = _Child()
-    with tempfile.TemporaryDirectory() as folder:
-        copies = {name: Path(folder, name, path.name) for name, path in task.files.items()}
-        for name, copy in copies.items():
-            copy.parent.mkdir()
-            copy.write_bytes(contents[name])
-        files = {name: str(copy) for name, copy in copies.items()}
-        request = {"function": task.function, "parameters": task.parameters, "files": files}
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        homes = {
+            folder: _local.child.home_of(contents)
+            if any(name.endswith(".py") for name in contents)
+            else _filled(Path(scratch, str(number)), contents)
+            for number, (folder, contents) in enumerate(cargo.folders.items())
+        }
+        files = {key: str(homes[folder] / name) for key, (folder, name) in cargo.paths.items()}
+        parameters = {**task.parameters, **({"places": task.places} if task.places else {})}
+        request = {"function": task.function, "parameters": parameters, "files": files}
         found = _local.child.ask(request, task.time_limit)
-    if "error" in found:
-        for copy in copies.values():
-            found["error"] = str(found["error"]).replace(str(copy), copy.name)
+    for home in homes.values() if "error" in found else ():
+        found["error"] = str(found["error"]).replace(f"{home}{os.sep}", "")
     return task.row(found), environment()
+
+
+def _filled(folder: Path, contents: Mapping[str, bytes]) -> Path:
+    for name, content in contents.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+        (folder / name).chmod(0o700)  # a Python file may start a program that lies beside it
+    return folder.resolve()
 
 
 def end_child() -> None:

@@ -5,12 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from acbylp.auditing.audits import audit
+from acbylp.auditing.report import AuditReport
 from acbylp.experiments.campaigns.tasks import Row
+from acbylp.experiments.campaigns.travel import unpack
 from acbylp.experiments.timing import timed_search
 from acbylp.formulations.instances import open_instance
 from acbylp.model.bounds import optimum_of, parse_bound
 from acbylp.model.names import make_propagator
 from acbylp.model.propagator import Propagator
+from acbylp.support.errors import Declined
 
 _AUDIT_KEYS = ("sound", "lp_complete", "arc_consistent", "removed", "lp_removable", "lp_solves")
 
@@ -25,27 +28,54 @@ def run(
     time_limit: float,
     file: Path | None = None,
     code: Path | None = None,
+    problem: Path | None = None,
+    places: dict[str, str] | None = None,
     gap_time: float = 0.0,
     first: bool = False,
     branching: str = "",
 ) -> Row:
     """Do one run, and return its measurements."""
-    problem = open_instance(str(file or instance), seed, **options)
-    method = _propagator(propagator, code, seed)
-    rule = parse_bound(bound)
-    value = rule.value(optimum_of(problem, time_limit)) if rule.from_optimum else rule.amount
-    given: dict[str, Any] = {"lower_bound" if problem.maximize else "upper_bound": value}
-    if job == "solve":
-        settings = {"branching": branching or None, "first": first, "time_limit": time_limit}
-        return {"bound_value": value, **timed_search(problem, method, **given, **settings)}
-    verdict = audit(problem, method, **given, time_limit=time_limit / 2, gap_time=gap_time)[0]
-    facts = verdict.to_dict()
-    found = {key: facts[key] for key in (*_AUDIT_KEYS, *(["mean_gap"] if gap_time else []))}
-    return {"bound_value": value, "ok": verdict.ok, **found, "seconds": verdict.seconds}
+    if problem is not None:
+        options = {**options, "problem": unpack(options["problem"], problem)}
+    posed = open_instance(unpack(instance, file), seed, **options)
+    method, rule = _propagator(unpack(propagator, code, places), seed), parse_bound(bound)
+    value = rule.value(optimum_of(posed, time_limit)) if rule.from_optimum else rule.amount
+    given: dict[str, Any] = {"lower_bound" if posed.maximize else "upper_bound": value}
+    row = {"bound_value": value, "maximize": posed.maximize}
+    if job == "audit":
+        report = audit(posed, method, **given, time_limit=time_limit / 2, gap_time=gap_time)
+        return row | _audited(report, with_gap=gap_time > 0)
+    settings = {"branching": branching or None, "first": first, "time_limit": time_limit}
+    try:
+        return row | timed_search(posed, method, **given, **settings)
+    except Declined as excuse:
+        return row | _declined(str(excuse))
 
 
-def _propagator(spec: str, code: Path | None, seed: int) -> Propagator[Any]:
-    method: Any = make_propagator(f"{code}:{spec.rpartition(':')[2]}" if code else spec)
+def _audited(report: AuditReport, with_gap: bool) -> Row:
+    """A crash never comes here: it is raised, and the run is recorded as crashed."""
+    verdict = report[0]
+    if verdict.status == "declined":
+        return _declined(verdict.reason)
+    if report.formulation is not None:
+        return {"ok": False, "sound": None, "error": report.formulation.message}
+    facts, open_pairs = verdict.to_dict(), report.domains & ~report.lp_must_go & ~report.lp_may_stay
+    return {
+        "ok": verdict.ok,
+        **{key: facts[key] for key in (*_AUDIT_KEYS, *(["mean_gap"] if with_gap else []))},
+        "lp_removed": (verdict.gone & report.lp_must_go).sum(),
+        "undecided": open_pairs.sum(),
+        "undecided_removed": (verdict.gone & open_pairs).sum(),
+        "seconds": verdict.seconds,
+    }
+
+
+def _declined(reason: str | None) -> Row:
+    return {"status": "declined", "error": f"it declined: {reason or 'it gave no reason'}"}
+
+
+def _propagator(spec: str, seed: int) -> Propagator[Any]:
+    method: Any = make_propagator(spec)
     takes_seed = is_dataclass(method) and "seed" in vars(method) and "seed=" not in spec
     seeded: Propagator[Any] = replace(method, seed=seed) if takes_seed else method
     return seeded

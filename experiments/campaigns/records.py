@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from acbylp.experiments.campaigns.tasks import Row
+from acbylp.support.children import usable_cores
 from acbylp.support.documents import dump_document, fields_of
 from acbylp.support.errors import InputError
 
@@ -24,7 +25,7 @@ def environment() -> dict[str, Any]:
     packages = ("acbylp", "highspy", "numba", "numpy", "scipy")
     return {
         "versions": {"python": platform.python_version(), **{p: version(p) for p in packages}},
-        "machine": {"host": platform.node(), "system": platform.platform(), "cpus": os.cpu_count()},
+        "machine": {"host": platform.node(), "system": platform.platform(), "cpus": usable_cores()},
     }
 
 

@@ -46,13 +46,15 @@ def run_tasks(
     with closing(finished):
         for _ in track(range(len(pending)), "running"):
             key, rows[key], ran_on = next(finished)
-            append_row(results, key, rows[key], ran_on)
+            # Files that were edited meanwhile give a row that no later campaign may reuse.
+            stored = key if pending[key].key() == key else f"{key}-edited"
+            append_row(results, stored, rows[key], ran_on)
     return [rows[key] for key in keys]
 
 
 def _one_at_a_time(pending: Mapping[str, Task], fresh: bool) -> Finished:
     try:
         for key, task in pending.items():
-            yield key, *execute(task, task.contents(), fresh)
+            yield key, *execute(task, task.cargo(), fresh)
     finally:
         end_child()

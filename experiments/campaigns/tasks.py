@@ -3,10 +3,10 @@
 import functools
 import hashlib
 import json
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from acbylp.support.errors import InputError
 from acbylp.support.results import plain
@@ -14,6 +14,14 @@ from acbylp.support.results import plain
 Row: TypeAlias = dict[str, Any]
 Finished: TypeAlias = Generator[tuple[str, Row, dict[str, Any]], None, None]
 """The key, the row and the environment of each run, as it finishes."""
+
+
+class Cargo(NamedTuple):
+    """The files of a run, on their way to a worker."""
+
+    folders: dict[str, dict[str, bytes]]
+    paths: dict[str, tuple[str, str]]
+    """The folder and the name of each file that the function is given."""
 
 
 @dataclass(frozen=True)
@@ -34,22 +42,41 @@ class Task:
     time_limit
         Seconds after which the run is ended from outside. A search should be given a shorter
         limit of its own among the parameters, so that it can report what it found.
+    watched
+        Further files on which the result depends. Those in the folder of a Python file among
+        ``files`` are copied with it.
+    places
+        Where the files that a command names lie on this machine. If there are any, the function
+        gets them as ``places``.
     """
 
     function: str
     parameters: Mapping[str, Any] = field(default_factory=dict)
     files: Mapping[str, Path] = field(default_factory=dict)
     time_limit: float | None = None
+    watched: Sequence[Path] = ()
+    places: Mapping[str, str] = field(default_factory=dict)
 
     def key(self) -> str:
         """Identify the run by all that decides its result, the content of its files included."""
         digests = {name: [path.name, _digest(path)] for name, path in self.files.items()}
-        identity = [self.function, self.parameters, digests, self.time_limit]
+        identity: list[Any] = [self.function, self.parameters, digests, self.time_limit]
+        identity += [[path.name, _digest(path)] for path in self.watched]
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:20]
 
-    def contents(self) -> dict[str, bytes]:
-        """Read the files, for the journey."""
-        return {name: _read(path) for name, path in self.files.items()}
+    def cargo(self) -> Cargo:
+        """Read the files, for the journey. Python files that are neighbours stay so."""
+        folders: dict[str, dict[str, bytes]] = {}
+        paths = {}
+        for name, path in self.files.items():
+            folder, beside = name, [path]
+            if path.suffix == ".py":
+                folder = str(path.parent)
+                beside += [own for own in self.watched if own.is_relative_to(path.parent)]
+            contents = {own.relative_to(path.parent).as_posix(): _read(own) for own in beside}
+            folders.setdefault(folder, {}).update(contents)
+            paths[name] = folder, path.name
+        return Cargo(folders, paths)
 
     def row(self, found: Row) -> Row:
         """Put what a run found beside what it was given."""
@@ -59,11 +86,15 @@ class Task:
 
 
 def _digest(path: Path) -> str:
-    return _digest_as_of(path, path.stat().st_mtime_ns, path.stat().st_size)
+    try:
+        facts = path.stat()
+    except OSError:
+        return "missing"
+    return _digest_as_of(path.absolute(), facts.st_mtime_ns, facts.st_ctime_ns, facts.st_size)
 
 
 @functools.cache
-def _digest_as_of(path: Path, modified: int, size: int) -> str:
+def _digest_as_of(path: Path, *_: int) -> str:
     return hashlib.sha256(_read(path)).hexdigest()
 
 

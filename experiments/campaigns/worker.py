@@ -12,6 +12,7 @@ from typing import Any
 from acbylp.support.errors import AcbylpError
 from acbylp.support.registry import resolve
 from acbylp.support.results import plain
+from acbylp.support.user_files import forget_user_files
 
 
 def serve() -> None:
@@ -36,6 +37,7 @@ def serve() -> None:
 
 
 def _run(function: str, parameters: dict[str, Any], files: dict[str, str]) -> dict[str, Any]:
+    forget_user_files()  # so that no run meets the state that another left
     try:
         found = resolve(function)(**parameters, **{name: Path(p) for name, p in files.items()})
         return {**plain(found), "run": "ok"}

@@ -2,7 +2,6 @@
 
 import importlib.util
 import logging
-import os
 from pathlib import Path
 from typing import Annotated
 
@@ -24,31 +23,29 @@ def campaign(
     scheduler: Scheduler = None,
     results: Annotated[Path | None, Option(help="The results file [default: FILE.jsonl].")] = None,
     retry: Annotated[bool, Option("--retry", help="Repeat crashed and timed-out runs.")] = False,
-    plot: Annotated[Path | None, Option(help="Draw the profile and the cactus plot.")] = None,
+    plot: Annotated[Path | None, Option(help="Draw completeness and times.")] = None,
     output: Output,
 ) -> None:
     """Run a grid of audits or solves. A rerun resumes."""
     from acbylp.experiments.campaigns.grid import read_campaign
     from acbylp.experiments.campaigns.runner import run_tasks
     from acbylp.experiments.campaigns.summary import CampaignResults
+    from acbylp.support.children import usable_cores
 
     if file.suffix == ".jsonl":
         summary = CampaignResults.load(file)
     else:
         if workers is None:
-            workers = (os.cpu_count() or 1) if importlib.util.find_spec("distributed") else 0
+            workers = usable_cores() if importlib.util.find_spec("distributed") else 0
         tasks, usual = read_campaign(file)
         logging.getLogger("acbylp").info("%d runs; results in %s", len(tasks), results or usual)
         rows = run_tasks(tasks, results or usual, workers=workers, scheduler=scheduler, retry=retry)
         summary = CampaignResults(rows)
     output.emit(summary)
     if plot is not None:
-        from acbylp.experiments.campaigns.plots import plot_cactus, plot_profile
-        from acbylp.plotting.style import new_figure, save_figure
+        from acbylp.experiments.campaigns.plots import plot_campaign
+        from acbylp.plotting.paper import save_figure
 
-        figure = new_figure((11, 4.2))
-        plot_profile(summary, ax=figure.add_subplot(1, 2, 1))
-        plot_cactus(summary, ax=figure.add_subplot(1, 2, 2))
-        save_figure(figure, plot)
+        save_figure(plot_campaign(summary), plot)
     if not summary.ok:
         raise typer.Exit(FAULT_FOUND)

@@ -14,6 +14,7 @@ import pytest
 from acbylp import InputError, PropagatorError, audit, filter_domains, solve
 from acbylp.formulations import Assignment, AtMostNValue
 from acbylp.propagators import CommandPropagator, DomainsFile, check, make_propagator
+from acbylp.support.children import FORKS, Child
 
 PROBLEM = Assignment([[0, 1, 3], [1, 0, 1], [1, 1, 0]])
 
@@ -162,3 +163,24 @@ def test_the_choco_example(capsys):
     assert filter_domains(hall, example["all_different"]).removed == [(3, 1), (3, 2)]
     apart = AtMostNValue([[1], [2], [1, 2, 3]])
     assert ("X3", 3) in filter_domains(apart, example["at_most_n_values"], 2).removed
+
+
+def test_a_program_may_decline(program):
+    shy = program('while input(): print(\'{"declined": "too small"}\', flush=True)')
+    assert audit(PROBLEM, shy)[0].reason == "too small"
+
+
+@pytest.mark.skipif(not FORKS, reason="only a fork inherits a running program")
+def test_a_forked_child_starts_its_own_program_and_leaves_the_parents_alone(program):
+    source = (
+        'import os\nwhile input(): print(\'{"domains": {}, "bound": %d}\' % os.getpid(), flush=1)'
+    )
+    propagator = make_propagator(program(source))
+
+    def program_id():
+        return filter_domains(PROBLEM, propagator).bound
+
+    first = program_id()
+    with Child(lambda: [program_id()]) as child:
+        assert child.receive() != first
+    assert program_id() == first
