@@ -20,6 +20,7 @@ from acbylp.model.program import LinearProgram, ProgramBuilder
 from acbylp.model.rows import Rows
 from acbylp.support.arrays import Floats, Label, Mask, frozen
 from acbylp.support.errors import InputError
+from acbylp.support.frames import as_records, is_frame
 from acbylp.support.limits import MAX_MAGNITUDE
 from acbylp.support.validation import finite_number
 
@@ -73,6 +74,8 @@ class ResourcePath(ShortestPath):
             arcs = [
                 (tail, head, data.get(weight), data.get(resource)) for tail, head, data in links
             ]
+        if is_frame(arcs):  # a column for each resource
+            arcs = [(*arc[:3], arc[3:]) for arc in as_records(arcs)]
         self.upper = _amounts(upper, None, "the upper limits", math.inf)
         count = len(self.upper)
         lower = [None] * count if lower is None else lower

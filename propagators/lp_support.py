@@ -15,7 +15,8 @@ class LPSupport(Propagator[Problem]):
     name = "lp-support"
 
     def promises(self, problem: Problem) -> frozenset[Promise]:
-        return frozenset({Promise.IDEMPOTENT})
+        """On badly scaled rows, one dual may prove only some of the removals."""
+        return frozenset() if problem.program.has_wild_rows else frozenset({Promise.IDEMPOTENT})
 
     def attach(self, problem: Problem, record: bool) -> Filter:
         def run(domains: Mask, upper_bound: float) -> Outcome:

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Integral, Real
 from typing import Any, Self
 
 import numpy as np
@@ -40,12 +41,10 @@ class Certificate:
     """In order: each applies to the domains that those before it leave."""
 
     def __post_init__(self) -> None:
-        if self.bound is not None and not math.isfinite(self.bound):
-            raise InputError(f"the bound of a certificate must be finite, not {self.bound}")
+        if self.bound is not None:
+            _number(self.bound, "the bound of a certificate")
         for number, proof in enumerate(self.proofs, 1):
-            if len(proof.multipliers) != (expected := len(self.rows) + len(proof.cuts)):
-                found = len(proof.multipliers)
-                raise InputError(f"proof {number} has {found} multipliers for {expected} rows")
+            _check_length(self, number, proof)
 
     def __repr__(self) -> str:
         claim = "infeasible" if self.infeasible else f"{len(self.removed):,} removals"
@@ -61,6 +60,7 @@ class Certificate:
 
     def save(self, path: PathLike) -> None:
         """Write the certificate as JSON."""
+        check_form(self)
         write_file(path, dump_document(FORMAT, VERSION, **self.to_dict()))
 
     @classmethod
@@ -70,15 +70,17 @@ class Certificate:
             document = _parse(path)
             with fields_of(document, FORMAT, VERSION):
                 bound = document["bound"]
-                return cls(
-                    maximize=_flag(document, "maximize"),
+                certificate = cls(
+                    maximize=document["maximize"],
                     bound=None if bound is None else _number(bound, "the bound"),
-                    excluded=_pairs(document, "excluded"),
-                    removed=_pairs(document, "removed"),
-                    infeasible=_flag(document, "infeasible"),
-                    rows=_pairs(document, "rows"),
-                    proofs=[_proof(proof) for proof in _list(document, "proofs")],
+                    excluded=tuples(_list(document["excluded"], "excluded")),
+                    removed=tuples(_list(document["removed"], "removed")),
+                    infeasible=document["infeasible"],
+                    rows=tuples(_list(document["rows"], "rows")),
+                    proofs=[_proof(proof) for proof in _list(document["proofs"], "proofs")],
                 )
+                check_form(certificate)
+                return certificate
         except InputError as error:
             raise InputError(f"{os.fspath(path)}: {error}") from None
 
@@ -97,35 +99,77 @@ def _parse(path: PathLike) -> Any:
         raise InputError(f"invalid JSON: {error}") from None
 
 
-def _flag(fields: Any, name: str) -> bool:
-    if not isinstance(flag := fields[name], bool):
+def _proof(fields: Any) -> Proof:
+    numbers = [_number(x, "a multiplier") for x in _list(fields["multipliers"], "multipliers")]
+    cuts = _cuts(tuples(_list(fields["cuts"], "cuts")))
+    return Proof(np.array(numbers, dtype=np.float64), fields["uses_costs"], cuts)
+
+
+def check_form(certificate: Certificate) -> None:
+    """Raise InputError unless every field has its type, be it from a file or from Python."""
+    check_claim(certificate)
+    _pairs(certificate.rows, "rows")
+    for number, proof in enumerate(_list(certificate.proofs, "proofs"), 1):
+        _check_length(certificate, number, proof)
+        _flag(proof.uses_costs, "uses_costs")
+        given = proof.multipliers
+        floats = type(given) is np.ndarray and given.dtype == np.float64 and given.ndim == 1
+        if not (floats and np.isfinite(given).all()):
+            for multiplier in given:
+                _number(multiplier, "a multiplier")
+        _cuts(proof.cuts)
+
+
+def check_claim(certificate: Certificate) -> None:
+    """Do the same for the fields that say what is claimed."""
+    _flag(certificate.maximize, "maximize")
+    _flag(certificate.infeasible, "infeasible")
+    if certificate.bound is not None:
+        _number(certificate.bound, "the bound")
+    _pairs(certificate.excluded, "excluded")
+    _pairs(certificate.removed, "removed")
+
+
+def _check_length(certificate: Certificate, number: int, proof: Any) -> None:
+    if not isinstance(proof, Proof):
+        raise InputError(f"proof {number} must be a Proof, not {type(proof).__name__}")
+    expected = len(_list(certificate.rows, "rows")) + len(_list(proof.cuts, "cuts"))
+    if (found := len(_list(proof.multipliers, "multipliers"))) != expected:
+        raise InputError(f"proof {number} has {found} multipliers for {expected} rows")
+
+
+def _cuts(cuts: Any) -> Any:
+    for cut in cuts:
+        if not isinstance(cut, tuple) or not all(map(_is_index, cut)):
+            raise InputError(f"a cut must be a list of indices, not {cut!r:.40}")
+    return cuts
+
+
+def _is_index(item: Any) -> bool:
+    return isinstance(item, Integral) and not isinstance(item, bool) and abs(int(item)) < 2**31
+
+
+def _flag(item: Any, name: str) -> None:
+    if not isinstance(item, bool | np.bool_):
         raise InputError(f'"{name}" must be true or false')
-    return flag
 
 
-def _list(fields: Any, name: str) -> list[Any]:
-    if not isinstance(items := fields[name], list):
+def _list(items: Any, name: str) -> Any:
+    if not isinstance(items, list | tuple) and not (isinstance(items, np.ndarray) and items.ndim):
         raise InputError(f'"{name}" must be a list')
     return items
 
 
 def _number(item: Any, what: str) -> float:
-    if type(item) not in (int, float) or not math.isfinite(item):
-        raise InputError(f"{what} must be a finite number, not {item!r:.40}")
-    return float(item)
+    try:
+        if isinstance(item, Real) and not isinstance(item, bool) and math.isfinite(item):
+            return float(item)
+    except OverflowError:
+        raise InputError(f"{what} is malformed: no float is so large") from None
+    raise InputError(f"{what} must be a finite number, not {item!r:.40}")
 
 
-def _pairs(fields: Any, name: str) -> Sequence[Any]:
-    pairs: Sequence[Any] = tuples(_list(fields, name))
-    if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs):
-        raise InputError(f'each item of "{name}" must be a pair')
-    return pairs
-
-
-def _proof(fields: Any) -> Proof:
-    multipliers = [_number(item, "a multiplier") for item in _list(fields, "multipliers")]
-    cuts = tuples(_list(fields, "cuts"))
-    for cut in cuts:
-        if not isinstance(cut, tuple) or not all(type(i) is int and abs(i) < 2**31 for i in cut):
-            raise InputError("a cut must be a list of indices")
-    return Proof(np.array(multipliers, dtype=np.float64), _flag(fields, "uses_costs"), cuts)
+def _pairs(items: Any, name: str) -> None:
+    for pair in _list(items, name):
+        if not isinstance(pair, list | tuple) or len(pair) != 2:
+            raise InputError(f'each item of "{name}" must be a pair')

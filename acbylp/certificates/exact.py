@@ -27,29 +27,28 @@ class ExactProgram:
 
     Parameters
     ----------
-    margin
-        How far past the bound a cost must be. In binary, 0.1 + 0.2 exceeds 0.3; with a margin
-        that proves nothing. For the same reason a row with a fraction in it is widened a little.
+    tolerance
+        The problem's. A cost must pass the bound by half its margin: in binary, 0.1 + 0.2 exceeds
+        0.3, and that proves nothing. So too a row or a bound with a fraction is widened a little.
     """
 
-    def __init__(self, program: LinearProgram, upper_bound: float, margin: float) -> None:
+    def __init__(self, program: LinearProgram, upper_bound: float, tolerance: float) -> None:
         self._program = program
         entries = program.matrix.tocoo()
         self._rows, self._columns = entries.row, entries.col
         self._entries, self._entry_unit = _integers(entries.data)
         self._costs, self._cost_unit = _integers(program.costs)
         ends = zip(program.helper_lower.tolist(), program.helper_upper.tolist(), strict=True)
-        self._helpers = [(Fraction(low), Fraction(high)) for low, high in ends]
+        self._helpers = [(_widened(low, -1), _widened(high, 1)) for low, high in ends]
 
-        decimal = np.any([side != side.round() for side in self._sides], axis=0)
-        decimal[entries.row[entries.data != entries.data.round()]] = True
-        self._widening = np.where(decimal, program.row_reach * tolerances.ROUNDING / 2, 0.0)
+        self._widening = program.decimal_rows * program.row_reach * (tolerances.ROUNDING / 2)
 
         # No solution costs more than the ceiling, so it serves where there is no bound.
         dearest = np.maximum.reduceat(self._costs[: program.n_edges], program.starts[:-1])
         ceiling = (sum(dearest) - self._cheapest_helpers(-self._costs)) * self._cost_unit
         limit: Fraction = ceiling + Fraction(program.offset)
         limit = Fraction(upper_bound) if upper_bound < limit else limit
+        margin = tolerances.margin(tolerance, float(limit)) / 2
         self._limit = limit + Fraction(margin) - Fraction(program.offset)
 
     def survivors(self, domains: Mask, multipliers: Floats, uses_costs: bool) -> Mask:
@@ -99,6 +98,10 @@ class ExactProgram:
     def _cheapest_helpers(self, costs: Integers) -> Fraction:
         pairs = zip(costs[self._program.n_edges :], self._helpers, strict=True)
         return Fraction(sum(cost * (low if cost > 0 else high) for cost, (low, high) in pairs))
+
+
+def _widened(end: float, outwards: int) -> Fraction:
+    return Fraction(end) + outwards * Fraction(abs(end) * tolerances.ROUNDING if end % 1 else 0)
 
 
 def _integers(values: Floats) -> tuple[Integers, Fraction]:

@@ -209,7 +209,7 @@ def explain(
         raise InputError(f"the given domains already leave out {variable} = {value}")
     relaxation = Relaxation(problem.program, problem.tolerance)
     relaxation.restrict(mask)
-    solve = relaxation.solve(np.array([edge]))
+    solve = relaxation.solve_or_refuse(np.array([edge]))
     lp_value = float(solve.dual.edge_bounds[edge])
     best = _integral_answer(problem, solve, lp_value) or IntegerProgram(problem).minimise(
         edges.assign(mask, edge), clock

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from acbylp.auditing.filtering import Filtering
-from acbylp.certificates.certificate import Certificate
+from acbylp.certificates.certificate import Certificate, check_claim, check_form
 from acbylp.certificates.exact import ExactProgram
 from acbylp.model.edges import Pair
 from acbylp.model.names import ProblemLike, as_problem
 from acbylp.model.problem import Problem
+from acbylp.model.program import CutKey, LinearProgram
 from acbylp.model.proof import Proof
 from acbylp.support.arrays import Mask
 from acbylp.support.errors import InputError
@@ -39,9 +40,19 @@ class Verification(Result):
         return self.valid
 
     @property
+    def _malformed(self) -> bool:
+        try:
+            check_claim(self.certificate)
+        except InputError:
+            return True
+        return False
+
+    @property
     def claim(self) -> str:
         """What the certificate says, with all its conditions."""
         stated, subject = self.certificate, "solution"
+        if self._malformed:
+            return "none that can be read"
         if stated.bound is not None:
             subject += f" of at {'least' if stated.maximize else 'most'} {in_full(stated.bound)}"
         if stated.excluded:
@@ -52,6 +63,8 @@ class Verification(Result):
 
     def to_dict(self) -> dict[str, Any]:
         stated = self.certificate
+        if self._malformed:
+            return {"valid": False, "reason": self.reason}
         return {
             "valid": self.valid,
             "reason": self.reason,
@@ -74,6 +87,9 @@ class Verification(Result):
 def verify(problem: ProblemLike, certificate: Certificate) -> Verification:
     """Check in exact arithmetic, with no solver, that a certificate's claim holds on a problem."""
     problem = as_problem(problem)
+    if not isinstance(certificate, Certificate):
+        found = type(certificate).__name__
+        raise InputError(f"expected a Certificate, not {found}; Certificate.load reads a file")
     return _replay(problem, certificate)[0]
 
 
@@ -108,6 +124,7 @@ def certify(filtering: Filtering) -> Certificate:
 def _replay(problem: Problem, certificate: Certificate) -> tuple[Verification, list[Proof]]:
     """Apply the proofs in order. Return the verdict, and the proofs that removed something."""
     try:
+        check_form(certificate)
         if certificate.maximize != problem.maximize:
             sense = "maximisation (--maximize)" if certificate.maximize else "minimisation"
             raise InputError(f"it is for a {sense}, which this instance is not")
@@ -127,12 +144,10 @@ def _replay(problem: Problem, certificate: Certificate) -> tuple[Verification, l
 def _survivors(
     problem: Problem, certificate: Certificate, domains: Mask, claimed: Mask
 ) -> tuple[Mask, list[Proof]]:
-    cuts = list(dict.fromkeys(cut for proof in certificate.proofs for cut in proof.cuts))
-    if cuts and problem.program.separator is None:
-        raise InputError("it uses cuts, and this instance has none")
-    program = problem.program.with_cuts(cuts)
+    cuts = list(dict.fromkeys(tuple(map(int, cut)) for p in certificate.proofs for cut in p.cuts))
+    program = _with_cuts(problem.program, cuts)
     bound = math.inf if certificate.bound is None else problem.sign * certificate.bound
-    exact = ExactProgram(program, bound, problem.tolerance / 2)
+    exact = ExactProgram(program, bound, problem.tolerance)
 
     # Any multipliers give a valid bound, so those of rows that the instance lacks are dropped.
     rows, spare = _positions(problem, certificate), program.n_rows
@@ -149,6 +164,16 @@ def _survivors(
             needed.append(proof)
         domains = left
     return domains & problem.edges.sizes(domains).all(), needed
+
+
+def _with_cuts(program: LinearProgram, keys: list[CutKey]) -> LinearProgram:
+    """Rebuild the rows of these keys. A separator may meet a strange key with any error."""
+    if keys and program.separator is None:
+        raise InputError("it uses cuts, and this instance has none")
+    try:
+        return program.with_cuts(keys)
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        raise InputError(f"it has a cut that this instance lacks ({error})") from None
 
 
 def _positions(problem: Problem, certificate: Certificate) -> list[int]:
@@ -174,6 +199,8 @@ def _mask(problem: Problem, pairs: Sequence[Pair]) -> Mask:
 
 
 def _without_idle_cuts(proof: Proof, n_rows: int) -> Proof:
-    active = np.flatnonzero(proof.multipliers[n_rows:])
-    multipliers = np.append(proof.multipliers[:n_rows], proof.multipliers[n_rows:][active])
-    return Proof(multipliers, proof.uses_costs, tuple(proof.cuts[i] for i in active))
+    """Return a propagator's proof in the plain types that a certificate holds."""
+    given = np.nan_to_num(np.array(proof.multipliers, dtype=np.float64), posinf=0.0, neginf=0.0)
+    active = np.flatnonzero(given[n_rows:])
+    cuts = tuple(tuple(np.array(proof.cuts[i]).tolist()) for i in active)
+    return Proof(np.append(given[:n_rows], given[n_rows:][active]), bool(proof.uses_costs), cuts)

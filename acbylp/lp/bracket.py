@@ -29,8 +29,6 @@ class Bracket:
         self.lower: Floats = np.where(domains, -np.inf, np.inf)
         self.upper: Floats = np.full(len(domains), np.inf)
         self.optimum = -math.inf
-        self.noise = 0.0
-        """How far rounding may have left an upper bound too low, beyond the tolerance."""
         self.trace: list[tuple[float, int]] = []
         self.proofs: list[Proof] = []
         self._removed = 0

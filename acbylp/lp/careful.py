@@ -12,7 +12,7 @@ from scipy import sparse
 from acbylp.lp.compact import CompactModel
 from acbylp.lp.duals import DualBounds, infeasibility_bounds
 from acbylp.lp.highs import Highs, Status
-from acbylp.lp.rational import RationalAnswer, RationalLP
+from acbylp.lp.rational import MOST_ENTRIES, RationalAnswer, RationalLP
 from acbylp.lp.solves import Question, Solve
 from acbylp.model.program import LinearProgram
 from acbylp.model.proof import Proof
@@ -20,7 +20,7 @@ from acbylp.model.rows import as_written
 from acbylp.support import tolerances
 from acbylp.support.arrays import Floats
 
-_MOST_ENTRIES, _MOST_FAILURES = 30_000, 5
+_MOST_FAILURES = 5
 _MAGNIFICATION = 2.0**20
 
 
@@ -82,7 +82,7 @@ class Exact:
     def __init__(self, program: LinearProgram) -> None:
         self._program, self._failures = program, 0
         self._lp: RationalLP | None = None
-        if program.matrix.nnz + len(program.costs) <= _MOST_ENTRIES:
+        if program.matrix.nnz + len(program.costs) <= MOST_ENTRIES:
             ones = np.ones(len(program.starts) - 1)
             self._lp = RationalLP(
                 program.costs,

@@ -4,6 +4,7 @@ In the cone, points of different solutions add up, so one LP can ask for many ed
 """
 
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -11,9 +12,12 @@ from scipy import sparse
 from acbylp.lp.compact import balanced_rows
 from acbylp.lp.duals import DualBounds, dual_bounds, infeasibility_bounds
 from acbylp.lp.highs import Highs, Status
+from acbylp.lp.rational import MOST_ENTRIES, RationalLP
 from acbylp.model.program import LinearProgram
 from acbylp.support.arrays import Floats, Ints, Mask
 from acbylp.support.errors import SolverError
+
+_LP: TypeAlias = tuple[Floats, tuple[Floats, Floats], sparse.csc_array, tuple[Floats, Floats]]
 
 
 def unsupported_edges(program: LinearProgram, domains: Mask) -> DualBounds:
@@ -30,7 +34,7 @@ def unsupported_edges(program: LinearProgram, domains: Mask) -> DualBounds:
 def spread_point(program: LinearProgram) -> Floats | None:
     """Return a point that is positive on every edge that any point uses; None if there is none."""
     program = balanced_rows(program)[0]
-    highs = _reach_every_edge(program, np.ones(program.n_edges, dtype=np.bool_))
+    highs = Highs(*_reach_every_edge(program, np.ones(program.n_edges, dtype=np.bool_)))
     if highs.run() is not Status.OPTIMAL:
         return None
     point, (scale,), first_units = np.split(highs.primal(), [len(program.costs), -program.n_edges])
@@ -50,11 +54,11 @@ def complementary_face(program: LinearProgram, multipliers: Floats, zero: float)
     )
 
 
-def _reach_every_edge(program: LinearProgram, domains: Mask) -> Highs:
+def _reach_every_edge(program: LinearProgram, domains: Mask) -> _LP:
     matrix, row_bounds = _cone(program)
     lower, upper = _column_bounds(program, domains)
     edges = np.flatnonzero(domains)
-    return Highs(
+    return (
         np.append(np.zeros(len(lower)), -np.ones(len(edges))),
         (np.append(lower, np.zeros(len(edges))), np.append(upper, np.ones(len(edges)))),
         sparse.hstack([matrix, matrix[:, edges]], format="csc"),
@@ -77,8 +81,8 @@ def optimal_dual_maximising(
     least = np.minimum.reduceat(program.costs[: program.n_edges], program.starts[:-1])
     costs = program.costs - np.pad(least[program.variable_of], (0, len(program.helper_lower)))
     refund = optimum - program.offset - least.sum()
-    highs = Highs(np.append(costs, -refund), (lower, upper), matrix, row_bounds)
-    return dual_bounds(program, _multipliers(balanced, highs) * scales, domains, tolerance)
+    lp = np.append(costs, -refund), (lower, upper), matrix, row_bounds
+    return dual_bounds(program, _multipliers(balanced, lp) * scales, domains, tolerance)
 
 
 def _cone(program: LinearProgram) -> tuple[sparse.csc_array, tuple[Floats, Floats]]:
@@ -103,10 +107,20 @@ def _column_bounds(program: LinearProgram, domains: Mask) -> tuple[Floats, Float
     return lower, np.concatenate([np.where(domains, np.inf, 0.0), free, [np.inf]])
 
 
-def _multipliers(program: LinearProgram, highs: Highs) -> Floats:
-    if highs.run() is not Status.OPTIMAL:
+def _duals(lp: _LP) -> Floats | None:
+    highs, (costs, column_bounds, matrix, row_bounds) = Highs(*lp), lp
+    if highs.run() is Status.OPTIMAL:
+        return highs.solution()[1]
+    if matrix.nnz > MOST_ENTRIES:
+        return None
+    answer = RationalLP(costs, matrix.tocsr(), *row_bounds).solve(*column_bounds)
+    return None if answer is None or answer.point is None else np.array(answer.multipliers)
+
+
+def _multipliers(program: LinearProgram, lp: _LP) -> Floats:
+    if (duals := _duals(lp)) is None:
         raise SolverError(f"HiGHS could not solve the LP over the cone; {program.scaling()}")
-    at_lower, at_upper = (side[: program.n_rows] for side in np.split(highs.solution()[1], 2))
+    at_lower, at_upper = (side[: program.n_rows] for side in np.split(duals, 2))
     ranged = np.isfinite(program.row_upper) & (program.row_lower != program.row_upper)
     multipliers: Floats = at_lower * np.isfinite(program.row_lower) + at_upper * ranged
     return multipliers

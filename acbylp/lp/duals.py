@@ -8,7 +8,7 @@ import numpy as np
 from acbylp.model.program import LinearProgram
 from acbylp.model.proof import Proof
 from acbylp.support import tolerances
-from acbylp.support.arrays import Floats, Mask
+from acbylp.support.arrays import Floats, Ints, Mask
 
 
 class DualBounds(NamedTuple):
@@ -114,11 +114,18 @@ def _relax(
 ) -> tuple[float, Floats]:
     edge_costs, constant, _ = _price(program, multipliers, costs)
     of_edges = np.where(domains, edge_costs, np.inf)
-    least = np.minimum.reduceat(of_edges, program.starts[:-1])
+    least = _least(of_edges, program.starts)
     if np.isinf(least).any():
         return math.inf, np.full(program.n_edges, np.inf)
     bound = constant + float(least.sum())
     return bound, of_edges + (bound - least)[program.variable_of]
+
+
+def _least(of_edges: Floats, starts: Ints) -> Floats:
+    """Return each variable's least. Many short segments are slow to reduce, so pairs go apart."""
+    if 500 < len(of_edges) == 2 * (len(starts) - 1) and (starts[1:] - starts[:-1] == 2).all():
+        return np.minimum(of_edges[::2], of_edges[1::2])
+    return np.minimum.reduceat(of_edges, starts[:-1])
 
 
 def _relax_downwards(
@@ -133,7 +140,7 @@ def _relax_downwards(
     errors = np.abs(costs) + program.entry_sizes @ np.abs(multipliers)
     errors *= (np.diff(program.transposed.indptr) + 4) * unit
     of_edges = np.where(domains, (reduced - errors)[:n_edges], np.inf)
-    least = np.minimum.reduceat(of_edges, program.starts[:-1])
+    least = _least(of_edges, program.starts)
     ends = np.array([program.helper_lower, program.helper_upper])
     of_helpers = (reduced[n_edges:] * ends - errors[n_edges:] * np.abs(ends)).min(axis=0)
     side = np.where(multipliers > 0, program.row_lower, program.row_upper)

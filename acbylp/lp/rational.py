@@ -20,6 +20,9 @@ from acbylp.support.clock import check_time
 ENDLESS = 10**80
 """Stands for an infinite bound."""
 
+MOST_ENTRIES = 30_000
+"""The entries and columns of an LP up to which exact arithmetic is worth a try."""
+
 _MOST_WORK = 3_000_000  # words of the tableau rewritten by one solve: a second or two
 
 
@@ -65,7 +68,7 @@ class RationalLP:
     def solve(self, lower: Floats, upper: Floats) -> RationalAnswer | None:
         """Solve within these bounds on the columns. None if that is too much work."""
         self._place(lower, upper)
-        self._work = 0
+        self._work, self._columns = 0, (lower, upper)
         for pivots in itertools.count():
             check_time()
             if self._work > _MOST_WORK:
@@ -143,12 +146,14 @@ class RationalLP:
             self._work += len(row.terms) * (1 + row.unit.bit_length() // 256)
 
     def _forgive(self, basic: int, direction: int) -> bool:
-        """Let a variable stay out of bounds, if the rounding of computed rows explains that."""
+        """Let a variable stay out of bounds, if the rounding of computed numbers explains that."""
         (unit, terms), doubt = self._rows[basic], Fraction(0)
         for j, weight in (terms | {basic: unit}).items():
             if j >= self._n and self._computed[j - self._n]:
                 given = self._given[j - self._n].terms.items()
                 doubt += abs(weight) * sum(abs(a) * self._size(k) for k, a in given)
+            elif j < self._n and any_computed(float(ends[j]) for ends in self._columns):
+                doubt += abs(weight) * self._size(j)
         ends, total = self._low if direction > 0 else self._high, self._totals[basic]
         if abs(ends[basic] * unit - total) > doubt * Fraction(tolerances.ROUNDING):
             return False

@@ -24,7 +24,7 @@ def incompatible_set(problem: Problem, pairs: Iterable[Pair]) -> Ints:
     if problem.ideal and len(set(problem.edges.variable_of[edges].tolist())) > 1:
         reward = np.zeros(len(problem.program.costs))
         reward[edges] = -1.0
-        solve = Relaxation(problem.program.with_costs(reward), INTEGRALITY).solve()
+        solve = Relaxation(problem.program.with_costs(reward), INTEGRALITY).solve_or_refuse()
         if solve.point is not None and solve.objective < -1 - INTEGRALITY:
             used = problem.edges.pairs(edges[solve.point[edges] > INTEGRALITY])
             raise InputError(f"the edges {abridge(used)} are not incompatible: a solution has them")

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from acbylp.model.edges import Edges
-from acbylp.model.rows import decimal_rows
+from acbylp.model.rows import any_wild, decimal_rows
 from acbylp.support import tolerances
 from acbylp.support.arrays import Floats, Ints, Label, Mask
 
@@ -117,9 +117,7 @@ class LinearProgram:
 
     @cached_property
     def has_wild_rows(self) -> bool:
-        """Whether some entry is so large or so small that a solver's tolerance can hide it."""
-        sizes, most = np.abs(self.matrix.data), tolerances.WILD_ENTRY
-        return bool(sizes.max(initial=1) > most or sizes.min(initial=1) < 1 / most)
+        return any_wild(self.matrix.data)
 
     def scaling(self) -> str:
         """Name the numbers that are most likely to defeat a solver."""
@@ -171,6 +169,7 @@ class LinearProgram:
             ),
             shape=(len(cuts), len(self.costs)),
         )
+        rows.check_format()  # a column out of range would be read from stray memory
         return replace(
             self,
             matrix=sparse.vstack([self.matrix, rows], format="csr"),

@@ -29,6 +29,12 @@ def any_computed(numbers: Iterable[float]) -> bool:
     return any(not x.is_integer() and float(f"{x:.{digits}g}") != x for x in numbers)
 
 
+def any_wild(entries: Floats) -> bool:
+    """Say whether an entry is so large or so small that a solver's tolerance can hide it."""
+    sizes, most = np.abs(entries), tolerances.WILD_ENTRY
+    return bool(sizes.max(initial=1) > most or sizes.min(where=sizes > 0, initial=1) < 1 / most)
+
+
 def decimal_rows(matrix: sparse.csr_array, lower: Floats, upper: Floats) -> Mask:
     """Return which rows have an entry or a side that is not a whole number."""
     decimal: Mask = (lower != lower.round()) | (upper != upper.round())

@@ -1,5 +1,6 @@
 """The best values of the continuous columns, once every variable has its value."""
 
+import math
 import threading
 from typing import Any
 
@@ -22,8 +23,12 @@ class Completion:
 
     def solve(self, chosen: Ints) -> Solve:
         """Return the confirmed optimum, or a proof that there is none; or raise SolverError."""
-        domains = np.zeros(self._relaxation.program.n_edges, dtype=np.bool_)
+        program = self._relaxation.program
+        domains = np.zeros(program.n_edges, dtype=np.bool_)
         domains[chosen] = True
         with self._lock:
             self._relaxation.restrict(domains)
-            return self._relaxation.solve_or_refuse()
+            best = self._relaxation.solve_or_refuse()
+        if best.point is None or not best.gap:
+            return best
+        return best._replace(objective=program.offset + math.fsum(program.costs * best.point))

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from acbylp.lp.highs import Highs, Status
+from acbylp.formulations.binary_program.extremes import Extremes
 from acbylp.lp.model_files import Model
 from acbylp.support import tolerances
 from acbylp.support.arrays import Floats, Mask
@@ -73,16 +73,19 @@ class _Box:
 
     def refuse_unbounded_objective(self) -> None:
         """Look for a direction in which the cost falls for ever."""
-        reach = np.where(np.isinf(self.lower), -1.0, 0.0), np.isinf(self.upper).astype(np.float64)
+        columns = np.flatnonzero(self.open)
+        costs, matrix = self.costs[columns], self.entries.tocsr()[:, columns]
+        reach = -1.0 * np.isinf(self.lower[columns]), 1.0 * np.isinf(self.upper[columns])
+        if not (costs * reach < 0).any():
+            return
         sides = np.full(len(self.limits), -np.inf), np.zeros(len(self.limits))
-        costs = np.where(self.open, self.costs, 0.0)
-        costs /= np.abs(costs).max() or 1.0
-        highs = Highs(costs, reach, self.entries.tocsr(), sides)
-        if highs.run() is Status.OPTIMAL:
-            gains = costs * highs.primal()
-            if gains.sum() < -tolerances.COST * np.abs(gains).sum():
-                name = self.model.columns[int(gains.argmin())]
-                raise InputError(f"the objective is unbounded: nothing stops column {name!r}")
+        direction = Extremes(matrix, sides, reach).minimiser(costs)
+        if direction is None:
+            name = self.model.columns[columns[(costs * reach).min(axis=0).argmin()]]
+            raise InputError(f"column {name!r} may make the objective unbounded: give it bounds")
+        if (gains := costs * direction).sum() < -tolerances.NOISE * np.abs(gains).sum():
+            name = self.model.columns[columns[gains.argmin()]]
+            raise InputError(f"the objective is unbounded: nothing stops column {name!r}")
 
     def propagate(self) -> None:
         """Bound each column by its rows, and by how far the rows can push it against its cost."""
@@ -158,13 +161,10 @@ class _Box:
             return
         model, count = self.model, len(self.costs)
         sides = model.row_lower, model.row_upper
-        highs = Highs(np.zeros(count), (self.lower, self.upper), model.matrix, sides)
+        extremes = Extremes(model.matrix, sides, (self.lower, self.upper))
         found = np.array([self.lower, self.upper])
         for side, column in np.argwhere(np.isinf(found)):
-            highs.set_costs(np.array([column]), np.array([-1.0 if side else 1.0]))
-            if (status := highs.run()) is Status.OPTIMAL:
-                found[side, column] = highs.primal()[column]
-            elif status is Status.INFEASIBLE:  # then any bounds will do
-                found[side, column] = np.clip(0.0, self.lower[column], self.upper[column])
-            highs.set_costs(np.array([column]), np.zeros(1))
+            costs = (np.arange(count) == column) * (-1.0 if side else 1.0)
+            if (point := extremes.minimiser(costs)) is not None:
+                found[side, column] = point[column]
         self.narrow(*found)
