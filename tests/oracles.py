@@ -1,15 +1,48 @@
-"""Random situations, and the answers to them by plain enumeration."""
+"""Random situations, and the answers to them by an enumeration that shares no code with acbylp."""
 
 import math
 
 import numpy as np
+from reference import kinds, linear
 
-from acbylp import exact_costs
+
+def exact_solutions(problem, domains=None):
+    """Every solution as (its edges, its cost as a fraction in the minimising form).
+
+    Only the stored data and the labels are read. A problem of a test's own has its own checker.
+    """
+    pairs, mask = problem.edges.pairs(), problem.edges.mask(domains)
+    banned = {pair for pair, allowed in zip(pairs, mask, strict=True) if not allowed}
+    if not type(problem).__module__.startswith("acbylp."):
+        tried = kinds.assignments(problem.edges.labelled(mask), banned)
+        found, sign = ((t, problem.evaluate(list(t.values()))) for t in tried), 1
+    else:
+        data = problem.to_dict()
+        found, sign = kinds.SOLUTIONS[problem.kind](data, banned), kinds.sign(problem.kind, data)
+        if problem.kind == "binary-program":
+            pairs = [linear.Model(data).setting(*pair) for pair in pairs]
+    edge_of, solutions = {pair: edge for edge, pair in enumerate(pairs)}, []
+    for taken, cost in found:
+        edges = [edge_of[pair] for pair in taken.items() if pair in edge_of]
+        assert len(edges) == len(problem.variables), f"the problem lacks a value of {taken}"
+        if cost < math.inf and mask[edges].all():
+            solutions.append((edges, sign * cost))
+    return solutions
+
+
+def best_through(solutions, domains):
+    """The least cost through each edge, over the solutions within the domains."""
+    best, banned = [math.inf] * len(domains), set(np.flatnonzero(~domains).tolist())
+    for edges, cost in sorted(solutions, key=lambda solution: -solution[1]):
+        if banned.isdisjoint(edges):
+            for edge in edges:
+                best[edge] = cost
+    return np.array(best, dtype=float)
 
 
 def enumerated(problem, domains=None):
     """The integer value of each edge, in the minimising form."""
-    return exact_costs(problem, method="enumerate", domains=domains).edge_values
+    return best_through(exact_solutions(problem, domains), problem.edges.mask(domains))
 
 
 def random_domains(rng, problem):

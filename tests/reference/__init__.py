@@ -1,0 +1,1 @@
+"""What each kind of problem means, in exact fractions. Nothing here imports acbylp."""
