@@ -1,7 +1,6 @@
 """The constraints of a Max-CSP that are given by a rule. Each states only what it means."""
 
 import math
-import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
@@ -14,6 +13,7 @@ from acbylp.model.ranges import Ranges
 from acbylp.support.arrays import Label
 from acbylp.support.errors import InputError, PropagatorError
 from acbylp.support.frames import as_mapping
+from acbylp.support.user_calls import call_user, name_of
 from acbylp.support.validation import finite_number, whole_number
 
 Bounds: TypeAlias = Sequence[tuple[int, int]]
@@ -251,13 +251,7 @@ class BoundsFilter(Constraint):
 
     def narrow(self, bounds: Bounds) -> Bounds | None:
         """Call the function, and return its answer within ``bounds``; None if a range is empty."""
-        name = getattr(self.function, "__name__", "the bounds filter")
-        try:
-            returned = self.function(list(bounds))
-        except Exception as error:
-            frame = traceback.extract_tb(error.__traceback__)[-1]
-            place = f"{frame.filename}, line {frame.lineno}"
-            raise PropagatorError(f"{place}: {name} raised {error!r}") from error
+        name, returned = name_of(self.function), call_user(self.function, list(bounds))
         if returned is None:
             return None
         try:

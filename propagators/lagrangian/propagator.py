@@ -1,178 +1,127 @@
 """CP-based Lagrangian relaxation (Sellmann and Fahle, 2003), by subgradient ascent."""
 
-import math
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
-from functools import partial
-from typing import Protocol, runtime_checkable
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
 
-from acbylp.formulations.binary_program import BinaryProgram
-from acbylp.formulations.resource_path import ResourcePath
-from acbylp.lp import duals
 from acbylp.model.problem import Problem
-from acbylp.model.proof import Proof
-from acbylp.model.propagator import Filter, Outcome, Propagator, Step
-from acbylp.propagators.lagrangian.paths import path_subproblem
-from acbylp.propagators.lagrangian.side_rows import SideRows
+from acbylp.model.propagator import Filter, Outcome, Propagator
+from acbylp.propagators.lagrangian.call import Call
+from acbylp.propagators.lagrangian.relaxation import Relaxation
+from acbylp.propagators.lagrangian.row_relaxation import RowRelaxation, why_not_relaxable
+from acbylp.propagators.lagrangian.user_relaxation import Relaxed, UserRelaxation
 from acbylp.propagators.multipliers.steps import StepRule
-from acbylp.propagators.multipliers.subgradient import Evaluation, ascend
-from acbylp.propagators.subproblems import Solved, Subproblem, UserSubproblem, free_choice
-from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.arrays import Floats, Mask
+from acbylp.support.errors import InputError
+from acbylp.support.user_calls import call_user, name_of
 from acbylp.support.validation import true_or_false, whole_number
 
 _MOST_ITERATIONS = 10_000_000
 _DEFAULT_STEP = StepRule(2.0, decay=0.5, period=15, newton=True)
 
 
-@runtime_checkable
-class Relaxable(Subproblem, Protocol):
-    """A ``Problem`` of your own that, once its side rows are gone, is a ``Subproblem``."""
-
-    @property
-    def side_rows(self) -> Collection[str]:
-        """The groups of rows to relax, as ``formulate`` names them. A class attribute will do."""
-
-
 @dataclass(frozen=True)
 class Lagrangian(Propagator[Problem]):
     """Moves the side rows into the costs, and filters the rest at every iteration.
 
-    It relaxes the resources of a ``ResourcePath``, every row of a ``BinaryProgram``, and the
-    ``side_rows`` of a ``Relaxable`` problem of your own. Removals apply after the last iteration.
+    It relaxes the rows of a ``SideConstrained`` problem, the resources of a ``ResourcePath``, every
+    row of a ``Knapsack`` or a ``BinaryProgram``, and the ``side_rows`` of a ``Relaxable`` problem.
+    Given ``relax``, it relaxes whatever that function does. Removals apply at the end of a call.
 
     Parameters
     ----------
     iterations
-        The most that one call makes.
+        The most that one call makes, before any alteration.
     step
         A ``StepRule``, or ``"harmonic"``, ``"geometric"`` or ``"newton"``.
     warm
-        Start from the best multipliers of the last call that did not fail, not from zero.
+        Start from the best multipliers of the last call that did not fail.
+    relax
+        Your function ``(problem, domains, multipliers)``, which solves the relaxed problem. It
+        returns a ``Relaxed``, or None if even that problem has no solution.
+    initial
+        The multipliers to start from, or a function ``(problem, domains)`` that returns them. It
+        is called whenever there are no warm ones. With ``relax`` it is required, and sets their
+        number. Otherwise they are zero by default, and may also be a dict by row name.
+    free
+        With ``relax``: whether the multipliers may be negative, as those of equalities may. A
+        function of the problem may return one answer per multiplier.
+    alter
+        For how many values, at most, to alter the multipliers in order to remove just that value.
+    alter_steps
+        The steps of each alteration.
     """
 
     iterations: int = 100
     step: StepRule | str = _DEFAULT_STEP
     warm: bool = True
+    _: KW_ONLY
+    relax: Callable[[Any, dict[Any, set[Any]], Floats], Relaxed | None] | None = None
+    initial: Any = None
+    free: bool | Callable[[Any], Any] = False
+    alter: int = 0
+    alter_steps: int = 20
 
     name = "lagrangian"
 
     def __post_init__(self) -> None:
         whole_number(self.iterations, "the number of iterations", 1, _MOST_ITERATIONS)
+        whole_number(self.alter, "the number of values to alter", 0)
+        whole_number(self.alter_steps, "the steps of an alteration", 0, _MOST_ITERATIONS)
         StepRule.of(self.step)
         true_or_false(self.warm, "warm")
+        if not callable(self.free):
+            true_or_false(self.free, "free")
+        if self.relax is None:
+            if self.free:
+                raise InputError("free is for the multipliers of your own function relax")
+        elif not callable(self.relax):
+            raise InputError(f"relax must be a function, not {self.relax!r}")
+        elif self.initial is None:
+            raise InputError("relax needs initial, which says how many multipliers there are")
+        else:
+            object.__setattr__(self, "name", name_of(self.relax))
 
     def objection(self, problem: Problem) -> str | None:
-        if isinstance(problem, Relaxable | ResourcePath | BinaryProgram):
-            return None
-        return "it needs a resource-path, a binary-program, or side_rows and edge_optima"
+        return why_not_relaxable(problem) if self.relax is None else None
 
     def repeats(self, problem: Problem) -> bool:
         return False
 
     def attach(self, problem: Problem, record: bool) -> Filter:
-        solve: Callable[[Floats], Solved]
-        proving = False
-        if isinstance(problem, Relaxable):
-            rows = SideRows(problem.program, problem.side_rows)
-            solve = UserSubproblem(problem.edges, problem).solve
-        elif isinstance(problem, ResourcePath):
-            rows, solve = SideRows(problem.program, ["resource"]), path_subproblem(problem)
-        else:
-            rows, solve = SideRows(problem.program, None), partial(free_choice, problem.edges)
-            proving = record
-        rule, start = StepRule.of(self.step), np.zeros(len(rows))
+        relaxation: Relaxation = (
+            RowRelaxation(problem)
+            if self.relax is None
+            else UserRelaxation(problem, self.relax, self.free)
+        )
+        rule, typical_cost = StepRule.of(self.step), _typical_cost(problem)
+        kept: Floats | None = None
 
         def run(domains: Mask, upper_bound: float) -> Outcome:
-            nonlocal start
-            call = _Call(problem, rows, solve, domains, upper_bound, record, proving)
-            best = Evaluation(start, -math.inf, start)
-            steps = ascend(
-                call.evaluate, start, rule, int(self.iterations), call.target, rows.limits
-            )
-            for point in steps:
-                best = point if point.bound > best.bound else best
-                if call.bound > call.cutoff or (call.settled and not record):
-                    break
+            nonlocal kept
+            start = relaxation.read(self._initial(problem, domains)) if kept is None else kept
+            call = Call(problem, relaxation, domains, upper_bound, typical_cost, record)
+            best = call.ascend(start, rule, int(self.iterations))
+            if self.alter:
+                call.alter(best, int(self.alter), int(self.alter_steps))
             outcome = call.outcome()
             if self.warm and outcome.domains is not None:
-                start = best.multipliers
+                kept = best
             return outcome
 
         return run
 
+    def _initial(self, problem: Problem, domains: Mask) -> Any:
+        if not callable(self.initial):
+            return self.initial
+        given = {x: set(values) for x, values in problem.edges.labelled(domains).items()}
+        return call_user(self.initial, problem, given)
 
-@dataclass
-class _Call:
-    """One call of the propagator: the best bounds over its iterations, and its best solution."""
 
-    problem: Problem
-    rows: SideRows
-    solve: Callable[[Floats], Solved]
-    domains: Mask
-    upper_bound: float
-    record: bool
-    proving: bool
-    bound: float = -math.inf
-    iterations: int = 0
-    cost: float = math.inf
-    chosen: Ints | None = None
-    trace: list[Step] = field(default_factory=list)
-    proofs: list[Proof] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
-        problem = self.problem
-        self.ceiling = self.rows.ceiling(self.domains) + problem.tolerance
-        self.cutoff = min(problem.cutoff(self.upper_bound), self.ceiling)
-        self.edge_bounds = np.where(self.domains, -np.inf, np.inf)
-
-    def evaluate(self, multipliers: Floats) -> Evaluation:
-        problem, rows = self.problem, self.rows
-        priced = duals.priced(rows.relaxed, multipliers, problem.tolerance)
-        optima, chosen = self.solve(np.where(self.domains, priced.edge_costs, np.inf))
-        bounds = np.where(self.domains, optima + priced.constant, np.inf)
-        self.iterations += 1
-        np.maximum(self.edge_bounds, bounds, out=self.edge_bounds)
-        self.bound = float(np.minimum.reduceat(self.edge_bounds, problem.edges.starts[:-1]).max())
-        bound = float(np.minimum.reduceat(bounds, problem.edges.starts[:-1]).max())
-        if self.record:
-            self._record(multipliers, bound)
-        slope, feasible = rows.subgradient(multipliers, chosen, priced.helpers)
-        feasible = feasible and bool(self.domains[chosen].all())
-        if feasible and (cost := rows.cost(chosen, priced.helpers)) < self.cost:
-            self.cost, self.chosen = cost, chosen
-        return Evaluation(multipliers, bound, slope)
-
-    def _record(self, multipliers: Floats, bound: float) -> None:
-        removed = int((self.domains & (self.edge_bounds > self.cutoff)).sum())
-        if self.proving and removed > (self.trace[-1].removed if self.trace else 0):
-            # Past the ceiling, the same multipliers prove infeasibility whatever the costs.
-            self.proofs.append(Proof(self.rows.unscaled(multipliers), self.cutoff < self.ceiling))
-        self.trace.append(Step(bound, removed))
-
-    @property
-    def settled(self) -> bool:
-        """Whether the solution at hand is proved best, which closes a node of the search."""
-        gap = self.cost - self.bound
-        return gap < 1 - self.problem.tolerance if self.problem.integral else gap <= 0
-
-    def target(self, best: float) -> float:
-        """Aim just past the bound; while that is far away, at a stride from the best value."""
-        stride = max(abs(best - self.problem.offset), self.rows.typical_cost)
-        goal = min(self.cutoff, self.cost, best + stride)
-        return max(goal, best) + 0.05 * self.rows.typical_cost
-
-    def outcome(self) -> Outcome:
-        problem = self.problem
-        self.edge_bounds[self.edge_bounds > self.ceiling] = np.inf
-        return Outcome.from_bounds(
-            problem,
-            self.domains,
-            self.upper_bound,
-            self.edge_bounds,
-            counters={"iterations": self.iterations},
-            solution=None if self.chosen is None else problem.edges.values_at(self.chosen),
-            trace=self.trace,
-            proofs=self.proofs,
-        )
+def _typical_cost(problem: Problem) -> float:
+    """Return the median size of a cost, which sets the scale of the first steps."""
+    sizes = np.abs(problem.costs[problem.costs != 0])
+    spread = (problem.magnitude - abs(problem.offset)) / len(problem.variables)
+    return float(np.median(sizes)) if len(sizes) else spread or 1.0

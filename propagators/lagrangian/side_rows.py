@@ -22,8 +22,9 @@ class SideRows:
         known = [group for group, _ in program.row_groups]
         if isinstance(groups, str) or not set(groups or ()) <= set(known):
             raise InputError(f"side_rows must list some of the groups {known}, not {groups!r}")
-        relaxed = [groups is None or group in groups for group, _ in program.row_names]
-        rows = np.flatnonzero(relaxed)
+        names = program.row_names
+        rows = np.flatnonzero([groups is None or group in groups for group, _ in names])
+        self.names = [names[row] for row in rows]
         matrix = program.matrix[rows]
         lengths = np.sqrt(matrix.multiply(matrix).sum(axis=1))
         self._scale: Floats = 2.0 ** -np.log2(np.where(lengths > 0, lengths, 1.0)).round()
@@ -40,11 +41,10 @@ class SideRows:
             np.where(np.isfinite(self._upper), -np.inf, 0.0),
             np.where(np.isfinite(self._lower), np.inf, 0.0),
         )
-        sizes = np.abs(program.costs[program.costs != 0])
-        self.typical_cost = float(np.median(sizes)) if len(sizes) else 1.0
 
-    def __len__(self) -> int:
-        return len(self._scale)
+    def scaled(self, multipliers: Floats) -> Floats:
+        """Undo ``unscaled``."""
+        return multipliers / self._scale
 
     def unscaled(self, multipliers: Floats) -> Floats:
         """Return the multipliers of the rows as the problem states them."""
