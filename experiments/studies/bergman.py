@@ -1,6 +1,7 @@
 """Figures 1 and 2 of Bergman, Cire and van Hoeve (2015), on instances drawn as they describe."""
 
 import statistics
+from collections.abc import Callable
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -9,6 +10,7 @@ from acbylp.auditing.filtering import filter_domains
 from acbylp.experiments.campaigns.tasks import Row, Task
 from acbylp.experiments.studies.study import Findings, PublicData, Study
 from acbylp.formulations import MultiAllDifferent
+from acbylp.formulations.alldiff_scopes import pooled, windows
 from acbylp.formulations.banded_cover import banded_cover
 from acbylp.formulations.diagrams import covering, packed_rows
 from acbylp.lp.integer import IntegerProgram
@@ -23,6 +25,11 @@ from acbylp.support.tables import Table
 
 _EXACT_WIDTH = 20_000  # enough for two alldifferents over 14 values
 _NAMES = ("mdd", "decomposition")
+_SCOPES: dict[str, Callable[..., MultiAllDifferent]] = {
+    "uniform": MultiAllDifferent.overlapping,
+    "pool": pooled,
+    "windows": windows,
+}
 _BOUNDS = ("optimum", "decomposition", "best diagram", "mean diagram", "covering LP")
 _RIVALS = ("decomposition", "width 2,000", "width 20,000")
 _PUBLISHED = [
@@ -37,10 +44,10 @@ _PUBLISHED = [
 ]
 
 
-def alldifferents(size: int, seed: int, limit: float) -> Row:
+def alldifferents(size: int, seed: int, limit: float, scopes: str = "uniform") -> Row:
     """Bound and solve one instance over two exact diagrams, without and with multipliers."""
     _compile()
-    problem = MultiAllDifferent.overlapping(size, seed=seed, width=1)  # the usual 0/1 model
+    problem = _SCOPES[scopes](size, seed=seed, width=1)  # the usual 0/1 model
     diagrams, optimum = problem.diagrams_of_width(_EXACT_WIDTH), _optimum(problem)
     row: Row = {"optimum": optimum, "agree": True}
     for method in (MDD(diagrams), Decomposition(diagrams)):
@@ -49,7 +56,7 @@ def alldifferents(size: int, seed: int, limit: float) -> Row:
         solved = result.status == "optimal"
         row[f"{method.name} gap %"] = round(100 * (bound - optimum) / optimum, 2)
         row[f"{method.name} nodes"] = result.nodes if solved else None
-        row[f"{method.name} seconds"] = round(result.seconds, 2) if solved else None
+        row[f"{method.name} seconds"] = round(result.seconds, 3) if solved else None
         row["agree"] &= result.objective == optimum or not solved
     return row
 
@@ -88,31 +95,59 @@ def _optimum(problem: Problem) -> float:
 
 
 def _figure_1_tasks(full: bool, data: PublicData) -> list[Task]:
+    limit = 30 if full else 4
     return [
-        Task(f"{__name__}:alldifferents", {"size": size, "seed": seed, "limit": 30 if full else 4})
-        for size in range(10, 15 if full else 13)
+        Task(f"{__name__}:alldifferents", {"size": n, "seed": seed, "limit": limit, "scopes": way})
+        for way in _SCOPES
+        for n in range(10, 15 if full else 13)
         for seed in range(5 if full else 3)
     ]
 
 
 def _figure_1(rows: list[Row]) -> Findings:
     measures = [f"{name} {what}" for what in ("gap %", "nodes", "seconds") for name in _NAMES]
-    columns = ["size", "seed", "optimum", *measures, "agree"]
-    figure = new_figure((11, 4.4))
-    _plot_root_gaps(rows, figure.add_subplot(1, 2, 1))
-    _plot_solved(rows, figure.add_subplot(1, 2, 2))
-    notes = [
-        "The paper gives no numbers. It reports root gaps that shrink, at times by orders of",
-        "magnitude, and more instances solved in a given time. A dash is a search cut off.",
-        *(
-            f"{name}: mean root gap {_mean(rows, f'{name} gap %')}%, "
-            f"{sum(row[f'{name} nodes'] is not None for row in rows)} of {len(rows)} solved."
-            for name in _NAMES
-        ),
-    ]
+    columns = ["scopes", "size", "seed", "optimum", *measures, "agree"]
+    groups = {way: own for way in _SCOPES if (own := [r for r in rows if r["scopes"] == way])}
+    figure = new_figure((12, 7.5))
+    for place, (way, own) in enumerate(groups.items(), 1):
+        _plot_root_gaps(own, figure.add_subplot(2, 3, place, title=f"root gap, {way} scopes"))
+        _plot_solved(own, figure.add_subplot(2, 3, 3 + place, title=f"search, {way} scopes"))
     cells = [[row[column] for column in columns] for row in rows]
+    notes = ["A dash is a search that was cut off."]
     table = Table("Figure 1: overlapping alldifferents", columns, cells, notes)
-    return Findings({"figure1": table}, {"figure1": figure})
+    return Findings({"figure1": table, "scopes": _side_by_side(groups)}, {"figure1": figure})
+
+
+def _side_by_side(groups: dict[str, list[Row]]) -> Table:
+    cells = []
+    for way, rows in groups.items():
+        both = [row for row in rows if all(row[f"{name} nodes"] is not None for name in _NAMES)]
+        cells += [
+            (
+                *(way, name, len(rows), _mean(rows, f"{name} gap %")),
+                sum(row[f"{name} gap %"] == 0 for row in rows),
+                sum(row[f"{name} nodes"] is not None for row in rows),
+                sum(row[f"{name} nodes"] for row in both),
+                round(sum(row[f"{name} seconds"] for row in both), 2),
+            )
+            for name in _NAMES
+        ]
+    columns = [
+        "scopes",
+        "method",
+        "instances",
+        "mean gap %",
+        "no gap",
+        "solved",
+        "nodes",
+        "seconds",
+    ]
+    notes = [
+        "Nodes and seconds are summed over the instances that both methods solve.",
+        "The paper gives no numbers, nor its way to draw the scopes. It reports gaps that",
+        "shrink, at times by orders of magnitude, and more instances solved in a given time.",
+    ]
+    return Table("The three ways to draw the scopes", columns, cells, notes)
 
 
 def _plot_root_gaps(rows: list[Row], ax: Axes) -> None:
@@ -121,7 +156,6 @@ def _plot_root_gaps(rows: list[Row], ax: Axes) -> None:
         ax.plot(*gaps, label=f"n = {size}", **series_style(index, linestyle=""))
     ax.axline((0, 0), slope=1, color=GREY, linewidth=1, label="no gain")
     ax.set(xlabel="gap without multipliers (%)", ylabel="gap with multipliers (%)")
-    ax.set_title("(a) root gap")
     ax.legend()
 
 
@@ -133,7 +167,7 @@ def _plot_solved(rows: list[Row], ax: Axes) -> None:
         ax.step(*steps, where="post", label=name, markevery=slice(1, -1), **series_style(index))
     log_scale(ax.xaxis)
     ax.locator_params("y", integer=True)
-    ax.set(xlabel="seconds", ylabel=f"instances solved, of {len(rows)}", title="(b) search")
+    ax.set(xlabel="seconds", ylabel=f"instances solved, of {len(rows)}")
     ax.legend()
 
 

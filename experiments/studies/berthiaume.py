@@ -105,15 +105,22 @@ def _table_2(rows: list[Row]) -> Findings:
     return Findings({"table2": Table("Dominating queens (Table 2)", columns, cells, notes)})
 
 
+def _quick_files(data: PublicData) -> list[Path]:
+    """Return five files that the paper's model proves within a minute."""
+    return gap_files(data, "A", [6, 7]) + gap_files(data, "B", [9, 10, 11])
+
+
 def _median_tasks(classes: str, full: bool, data: PublicData) -> list[Task]:
+    files = (
+        [f for letter in classes for f in gap_files(data, letter)] if full else _quick_files(data)
+    )
     return [
         Task(
             f"{__name__}:p_median",
-            {"method": method, "heuristic": heuristic, "limit": 300 if full else 30},
+            {"method": method, "heuristic": heuristic, "limit": 300},
             {"file": file},
         )
-        for letter in (classes if full else "A")
-        for file in (gap_files(data, letter) if full else gap_files(data, letter, [7, 10]))
+        for file in files
         for heuristic in _HEURISTICS
         for method in _METHODS
     ]
@@ -162,13 +169,12 @@ def _figure_1(rows: list[Row]) -> Findings:
 
 
 def _setting_tasks(full: bool, data: PublicData) -> list[Task]:
-    thresholds = [k / 10 for k in range(11)] if full else [0, 0.2, 0.4, 0.8]
-    steps = [0, 5, 10, 15, 20, 30, 40, 60, 80] if full else [0, 10, 40, 80]
-    files = gap_files(data, "A", [7]) + (gap_files(data, "B", [11]) if full else [])
-    common = {"method": "lr+", "heuristic": "cost", "limit": 300 if full else 60}
+    thresholds = [k / 10 for k in range(11)] if full else [0.2, 0.4, 0.8]
+    steps = [0, 5, 10, 15, 20, 30, 40, 60, 80] if full else [10, 40, 80]
+    common = {"method": "lr+", "heuristic": "cost", "limit": 300}
     return [
         Task(f"{__name__}:p_median", {**common, name: value}, {"file": file})
-        for file in files
+        for file in _quick_files(data)
         for name, values in (("threshold", thresholds), ("steps", steps))
         for value in values
     ]

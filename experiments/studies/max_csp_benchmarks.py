@@ -1,15 +1,22 @@
 """Max-CSP: optimality proofs beside toulbar2, and ranges against counters per value."""
 
 import importlib.util
+import tempfile
 import time
+from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from acbylp.experiments.campaigns.tasks import Row, Task
 from acbylp.experiments.studies.petit import MEASURE, same_answer
 from acbylp.experiments.studies.study import Findings, PublicData, Study
 from acbylp.experiments.timing import timed_search
-from acbylp.formulations.readers.loading import load
-from acbylp.propagators.max_csp import PFCMRDAC
+from acbylp.formulations import MaxCSP, generate, load
+from acbylp.formulations.max_csp.tabulation import tabulate
+from acbylp.propagators import best_propagator
 from acbylp.support.tables import Table
 
 _OPTIMA = {
@@ -23,64 +30,107 @@ _OPTIMA = {
 _HARDER = {"celar6sub0": 159}
 """The optima that the toulbar2 repository states, or that toulbar2 computes."""
 
-_SECONDS = 120
+_FACILITIES = "facility-location:50,50"
+_SOLVERS = {"dual-ascent": "run_acbylp", "pfc-mrdac": "run_acbylp", "toulbar2": "run_toulbar2"}
+
+_SECONDS, _QUICK_SECONDS = 60, 10
+_REPEATS, _SHORT = 5, 0.2
+"""A search of fewer seconds is repeated, and the median counts."""
+
 _SIZES, _QUARTER_HOURS = (350, 35_040, 3_504_000), 35_040
 _MOST_SPREAD, _LEAST_SPEEDUP = 1.5, 100
 
 
-def run_acbylp(instance: Path) -> Row:
-    """Solve a ``.wcsp`` file with pfc-mrdac. The time leaves out reading and compiling."""
-    found = timed_search(load(instance), PFCMRDAC(), time_limit=_SECONDS)
-    return {"solver": "acbylp", "proved": found["status"] == "optimal", **found}
+def run_acbylp(instance: Path | str, solver: str, seed: int, limit: float) -> Row:
+    """Solve a file or a generated instance. The time leaves out reading and compiling."""
+    problem = _opened(instance, seed)
+    runs = [timed_search(problem, solver, time_limit=limit)]
+    while len(runs) < _REPEATS and runs[0]["seconds"] < _SHORT:
+        runs.append(timed_search(_opened(instance, seed), solver))
+    found = sorted(runs, key=lambda run: run["seconds"])[len(runs) // 2]
+    return {"default": best_propagator(problem).name, **found}
 
 
-def run_toulbar2(instance: Path) -> Row:
-    """Solve the same file with toulbar2 at its default settings. The time leaves out reading."""
+def run_toulbar2(instance: Path | str, solver: str, seed: int, limit: float) -> Row:
+    """Solve the same with toulbar2 at its default settings. The time leaves out reading."""
     if importlib.util.find_spec("pytoulbar2") is None:
-        return {"solver": "toulbar2", "missing": True}
+        return {"missing": True}
     import pytoulbar2
 
     network = pytoulbar2.CFN(verbose=-1)
-    network.Read(str(instance))
+    with tempfile.TemporaryDirectory() as folder:
+        if not isinstance(instance, Path):
+            text, instance = _as_wcsp(_opened(instance, seed)), Path(folder, "drawn.wcsp")
+            instance.write_text(text)
+        network.Read(str(instance))
     start = time.perf_counter()
     answer = network.Solve()
     seconds = time.perf_counter() - start
     found = {"objective": answer[1] if answer else None, "nodes": network.GetNbNodes()}
-    return {"solver": "toulbar2", "proved": True, "seconds": seconds, **found}
+    return {"status": "optimal", "seconds": seconds, **found}
+
+
+def _opened(instance: Path | str, seed: int) -> Any:
+    return load(instance) if isinstance(instance, Path) else generate(instance, seed)
+
+
+def _as_wcsp(problem: MaxCSP) -> str:
+    """Write a problem whose costs are whole and not negative in the format of toulbar2."""
+    top, sizes = int(problem.magnitude) + 1, list(map(len, problem.domains.values()))
+    lines: list[Iterable[Any]] = [
+        ("drawn", len(sizes), max(sizes), len(problem.scopes), top),
+        sizes,
+    ]
+    for number, table in chain(tabulate(problem, unary=True), tabulate(problem, unary=False)):
+        scope, costs = problem.scopes[number], table.costs.clip(max=top).astype(int)
+        lines.append((len(scope), *scope, int(min(table.default, top)), len(costs)))
+        lines += np.column_stack([table.tuples, costs]).tolist()
+    return "".join(" ".join(map(str, line)) + "\n" for line in lines)
 
 
 def _toulbar2_tasks(full: bool, data: PublicData) -> list[Task]:
-    names = [f"{name}.wcsp" for name in (_OPTIMA | _HARDER if full else _OPTIMA)]
+    files = data.files("maxcsp", [f"{n}.wcsp" for n in (_OPTIMA | _HARDER if full else _OPTIMA)])
+    cases: list[tuple[dict[str, Any], dict[str, Path]]] = [
+        *(({"seed": 0}, {"instance": path}) for path in files),
+        *(({"instance": _FACILITIES, "seed": seed}, {}) for seed in range(5 if full else 3)),
+    ]
+    limit = _SECONDS if full else _QUICK_SECONDS
     return [
-        Task(f"{__name__}:{run.__name__}", files={"instance": path}, time_limit=2 * _SECONDS)
-        for path in data.files("maxcsp", names)
-        for run in (run_acbylp, run_toulbar2)
+        Task(f"{__name__}:{run}", {**given, "solver": solver, "limit": limit}, file, 2 * _SECONDS)
+        for given, file in cases
+        for solver, run in _SOLVERS.items()
     ]
 
 
 def _toulbar2_report(rows: list[Row]) -> Findings:
-    runs = {(Path(row["instance"]).stem, row["solver"]): row for row in rows}
-    lines = []
-    for name, optimum in (_OPTIMA | _HARDER).items():
-        if ours := runs.get((name, "acbylp")):
-            peer = runs.get((name, "toulbar2"), {})
-            ran = "seconds" in peer
-            lines.append(
-                (
-                    *(name, optimum, ours["objective"]),
-                    ours["proved"] and ours["objective"] == optimum,
-                    *(ours["nodes"], round(ours["seconds"], 4), peer.get("nodes")),
-                    round(peer["seconds"], 4) if ran else None,
-                    round(ours["seconds"] / peer["seconds"], 1) if ran else None,
-                    peer["objective"] == ours["objective"] if ran else None,
-                )
-            )
-    notes = ["Target: each known optimum is proved. The ratio is our time over toulbar2's."]
+    cases: dict[str, dict[str, Row]] = {}
+    for row in rows:
+        drawn = row["instance"] == _FACILITIES
+        name = f"{_FACILITIES}, seed {row['seed']}" if drawn else Path(row["instance"]).stem
+        cases.setdefault(name, {})[row["solver"]] = row
+    notes = [
+        "A dash is a search that was cut off. A ratio is the time of dual-ascent over the other's.",
+        "Targets: example in a tenth of pfc-mrdac's time, and facility location in under 10 s.",
+    ]
     if any(row.get("missing") for row in rows):
         notes.append("toulbar2 is not installed: install acbylp[peers].")
-    columns = ["instance", "known", "found", "proved", "nodes", "s"]
-    columns += ["toulbar2 nodes", "toulbar2 s", "ratio", "agree"]
-    return Findings({"max-csp": Table("pfc-mrdac beside toulbar2", columns, lines, notes)})
+    columns = ["instance", "default", "optimum", "agree"]
+    columns += [f"{solver} {what}" for solver in _SOLVERS for what in ("ms", "nodes")]
+    columns += ["ratio to pfc-mrdac", "ratio to toulbar2"]
+    lines = [_compared(name, runs) for name, runs in cases.items()]
+    return Findings({"max-csp": Table("Proofs of optimality", columns, lines, notes)})
+
+
+def _compared(name: str, runs: dict[str, Row]) -> list[Any]:
+    proved = {solver: row for solver, row in runs.items() if row.get("status") == "optimal"}
+    optima = {row["objective"] for row in proved.values()}
+    optimum = (_OPTIMA | _HARDER).get(name, min(optima, default=None))
+    default = next((row["default"] for row in runs.values() if "default" in row), None)
+    line = [name, default, optimum, optima == {optimum}]
+    ours, *others = found = list(map(proved.get, _SOLVERS))
+    for row in found:
+        line += [round(1000 * row["seconds"], 1), row["nodes"]] if row else [None, None]
+    return line + [ours and row and round(ours["seconds"] / row["seconds"], 3) for row in others]
 
 
 def _ranges_tasks(full: bool, data: PublicData) -> list[Task]:
