@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint notebooks benchmarks
+.PHONY: demo test soak lint notebooks benchmarks
 
 demo: .venv/.base
 	$(BIN)/acbylp audit --plot gaps.png
 
 test: .venv/.dev
 	$(BIN)/pytest -q -n 2
+
+CALLS ?= 110000
+SEED ?= 0
+
+soak: .venv/.dev
+	$(BIN)/python tests/soak.py --calls $(CALLS) --seed $(SEED)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -1,6 +1,6 @@
 """``python -m acbylp`` is the ``acbylp`` command."""
 
-from importlib.metadata import entry_points
+from acbylp.support.registry import resolve
 
 if __name__ == "__main__":
-    entry_points(group="console_scripts")["acbylp"].load()()
+    resolve("acbylp.experiments.cli:main")()

@@ -41,7 +41,9 @@ METHODS = {
     },
     "mdd": Entry(".mdd:MDD", "each decision diagram alone", ("multi-alldiff", "set-cover")),
     "decomposition": Entry(
-        ".decomposition:Decomposition", "diagrams, with multipliers", ("multi-alldiff", "set-cover")
+        ".decomposition:Decomposition",
+        "diagrams, with multipliers",
+        ("multi-alldiff", "set-cover", "knapsack"),
     ),
     "pfc-rdac": Entry(".max_csp:PFCRDAC", "a violation counter per value", ("max-csp",)),
     "pfc-mrdac": Entry(".max_csp:PFCMRDAC", "the same, incremental and reversible", ("max-csp",)),
@@ -64,7 +66,7 @@ _PREFERRED = {
     "assignment": ("sellmann",),
     "shortest-path": ("path-distances",),
     **dict.fromkeys(_COVERS, ("lr+",)),
-    **dict.fromkeys(_LAYERED, ("diagram-paths", "dantzig")),
+    **dict.fromkeys(_LAYERED, ("diagram-paths",)),
     "resource-path": ("lagrangian",),
     "tsp": ("hybrid",),
     "circuit": ("hybrid",),

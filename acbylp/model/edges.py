@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
+from operator import getitem
 from typing import Self, TypeAlias
 
 import numpy as np
@@ -118,7 +120,10 @@ class Edges:
 
     def chosen(self, values: Sequence[Label]) -> Ints:
         """Return the edges of a complete assignment, given as one value per variable."""
-        pairs = zip(self.variables, values, strict=True)
+        if len(values) == len(self.variables):
+            with suppress(KeyError, TypeError):
+                return np.fromiter(map(getitem, self._all_lookups, values), np.int64, len(values))
+        pairs = zip(self.variables, values, strict=True)  # slower, but it says what is wrong
         return np.array([self.index(variable, value) for variable, value in pairs], dtype=np.int64)
 
     def mask(self, domains: LabelledDomains | Mask | None = None) -> Mask:
@@ -165,6 +170,10 @@ class Edges:
     @cached_property
     def _lookups(self) -> dict[int, dict[Label, int]]:
         return {}
+
+    @cached_property
+    def _all_lookups(self) -> list[dict[Label, int]]:
+        return [self._edges_by_value(variable) for variable in range(len(self.variables))]
 
     def _edges_by_value(self, variable: int) -> dict[Label, int]:
         if variable not in self._lookups:

@@ -1,5 +1,6 @@
 """What a reproduction or a benchmark consists of."""
 
+import ctypes
 import statistics
 import sys
 import time
@@ -80,6 +81,11 @@ def median_seconds(work: Callable[[], Any], repeats: int = 5) -> float:
 
 def peak_megabytes() -> float:
     """Return the most memory that this process has held. A benchmark run has its own process."""
+    if sys.platform == "win32":
+        counters = _MemoryCounters(ctypes.sizeof(_MemoryCounters))
+        this_process, kernel = ctypes.c_void_p(-1), ctypes.windll.kernel32
+        kernel.K32GetProcessMemoryInfo(this_process, ctypes.pointer(counters), counters.size)
+        return float(counters.peak) / 2**20
     status = Path("/proc/self/status")
     if status.exists():  # getrusage would count the parent's peak as well
         return float(status.read_text().partition("VmHWM:")[2].split()[0]) / 1024
@@ -87,3 +93,14 @@ def peak_megabytes() -> float:
 
     unit = 2**20 if sys.platform == "darwin" else 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+
+
+class _MemoryCounters(ctypes.Structure):
+    """The record PROCESS_MEMORY_COUNTERS of Windows, which has no module ``resource``."""
+
+    _fields_ = (
+        ("size", ctypes.c_uint32),
+        ("page_faults", ctypes.c_uint32),
+        ("peak", ctypes.c_size_t),
+        ("others", ctypes.c_size_t * 7),
+    )
