@@ -21,5 +21,7 @@ from .resource_path import ResourcePath as ResourcePath
 from .sequence import Sequence as Sequence
 from .set_cover import SetCover as SetCover
 from .shortest_path import ShortestPath as ShortestPath
+from .side_constrained import SideConstrained as SideConstrained
+from .side_constrained import SideRow as SideRow
 from .spanning_tree import SpanningTree as SpanningTree
 from .tsp import TSP as TSP

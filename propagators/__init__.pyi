@@ -14,6 +14,7 @@ from .dual_ascent import DualAscent as DualAscent
 from .external import CommandPropagator as CommandPropagator
 from .external import DomainsFile as DomainsFile
 from .lagrangian import Lagrangian as Lagrangian
+from .lagrangian import Relaxed as Relaxed
 from .lp_probe import LPProbe as LPProbe
 from .lp_support import LPSupport as LPSupport
 from .max_csp import PFCMRDAC as PFCMRDAC

@@ -28,7 +28,9 @@ METHODS = {
     "lr0": Entry(".covering:LR0", "Lagrangian relaxation of the covering rows", _COVERS),
     "lr+": Entry(".covering:LRPlus", "the same, with locally altered multipliers", _COVERS),
     "lagrangian": Entry(
-        ".lagrangian:Lagrangian", "relaxes the side rows", ("resource-path", "binary-program")
+        ".lagrangian:Lagrangian",
+        "relaxes the side rows",
+        ("resource-path", "binary-program", "side-constrained", "knapsack"),
     ),
     **{
         name: Entry(_CIRCUIT, description, ("tsp", "circuit"), f"method={name}")
@@ -68,6 +70,7 @@ _PREFERRED = {
     **dict.fromkeys(_COVERS, ("lr+",)),
     **dict.fromkeys(_LAYERED, ("diagram-paths",)),
     "resource-path": ("lagrangian",),
+    "side-constrained": ("lagrangian",),
     "tsp": ("hybrid",),
     "circuit": ("hybrid",),
     "spanning-tree": ("replacement-edges",),

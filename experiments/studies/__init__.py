@@ -21,6 +21,7 @@ BENCHMARKS = {
     "tsp": Entry(".tsp_benchmark:BENCHMARK", "against Choco"),
     "decomposition": Entry(".decomposition_benchmark:BENCHMARK", "against the linked LP"),
     "max-csp": Entry(".max_csp_benchmarks:TOULBAR2", "against toulbar2"),
+    "alterations": Entry(".alteration_benchmark:BENCHMARK", "altered multipliers against the LP"),
     "ranges": Entry(".max_csp_benchmarks:RANGES", "rma against counters per value"),
     "solvers": Entry(".solver_scoreboard:BENCHMARK", "how completely other solvers filter"),
     "scale": Entry(".scale_benchmark:BENCHMARK", "time and memory at ten times the usual size"),
