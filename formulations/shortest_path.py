@@ -204,5 +204,8 @@ class _Cycles:
     def cut(self, key: CutKey) -> Cut:
         if not key:
             raise InputError("a cut needs at least one vertex")
+        known = all(type(vertex) is int and 0 <= vertex < self.n_vertices for vertex in key)
+        if not known or len(set(key)) < len(key):
+            raise InputError(f"a cut lists different positions, from 0 to {self.n_vertices - 1}")
         inside = np.isin(self.tails, key) & np.isin(self.heads, key) & (self.tails != self.heads)
         return Cut(np.flatnonzero(inside), np.ones(inside.sum()), -np.inf, len(key) - 1)
