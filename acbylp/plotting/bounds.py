@@ -1,6 +1,6 @@
 """Each propagator's bound on each value, against the exact one."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,12 +8,13 @@ from matplotlib.axes import Axes
 from acbylp.auditing.report import AuditReport
 from acbylp.auditing.verdict import Verdict
 from acbylp.plotting.paper import panel_or_new, printable
-from acbylp.plotting.readings import bounded, named, styles_of, thinned
+from acbylp.plotting.readings import bounded, common_scale, named, styles_of, thinned
 from acbylp.plotting.style import BLACK, GREY
-from acbylp.plotting.texts import QUIET, caption, legend_below, say_instead
+from acbylp.plotting.texts import caption, legend_below, say_instead
 from acbylp.support.arrays import Floats, Mask
 
 _FEWEST_POINTS, _MOST_POINTS = 100, 1500
+_TITLE = "Each value's bound against the exact one"
 
 
 @printable
@@ -25,55 +26,66 @@ def plot_bounds(report: AuditReport, ax: Axes | None = None) -> Axes:
     """
     own, ax = bounded(report), panel_or_new(ax, 2.9)
     known, sign = report.domains & np.isfinite(report.lp_values), report.problem.sign
-    ax.set(xlabel="exact bound: the LP with the value forced", ylabel="the propagator's bound")
+    ax.set(xlabel="exact bound: the LP with the value forced", ylabel="propagator's bound")
     if not known.any():
-        caption(ax, "Each value's bound against the exact one")
+        caption(ax, _TITLE)
         return say_instead(ax, "no finite LP value is known")
     low, high = _window(report, own, known)
-    near, styles = known & (report.lp_values <= high), styles_of(report)
-    most, floor = max(200, _MOST_POINTS // len(own)), low
-    for seed, (verdict, bounds) in enumerate(own.items()):
-        shown = thinned(np.flatnonzero(near & np.isfinite(bounds)), most, seed)
-        floor = min(floor, np.quantile(bounds[shown], 0.02)) if len(shown) else floor
-        style = {**styles[verdict.name], "linestyle": "", "fillstyle": "none"}
-        points = sign * report.lp_values[shown], sign * bounds[shown]
-        size = 2.2 if len(shown) > 100 else 3 + 0.6 * seed
-        ax.plot(*points, markersize=size, markeredgewidth=0.55, label=named(verdict), **style)
-    margin = (high - floor) / 25
-    _draw_guides(ax, report, floor - margin, high + margin)
-    ax.set_xlim(*sorted(sign * np.array([low - (high - low) / 25, high + (high - low) / 25])))
-    ax.set_ylim(*sorted(sign * np.array([floor - margin, high + margin])))
-    ax.locator_params(nbins=5)
-    notes = ["on the diagonal a bound is exact", *_selection(report, known, near, most)]
-    caption(ax, "Each value's bound against the exact one", "\n".join(notes))
+    near, span = known & (report.lp_values <= high), high - low
+    points = {verdict: _points(report, bounds, near) for verdict, bounds in own.items()}
+    floor, most = _floor(points.values(), low, span), max(200, _MOST_POINTS // len(own))
+    crowded = any(len(x) > _FEWEST_POINTS for x, _ in points.values())
+    for turn, (verdict, (x, y)) in enumerate(points.items()):
+        shown = thinned(np.arange(len(x)), most, turn)
+        style = {**styles_of(report)[verdict.name], "linestyle": "", "fillstyle": "none"}
+        style["markersize"] = 2.2 if crowded else 3 + 0.6 * turn
+        label = named(verdict) + " (off scale)" * bool(len(y) and np.median(y) < floor)
+        ax.plot(sign * x[shown], sign * y[shown], markeredgewidth=0.55, label=label, **style)
+    _draw_guides(ax, report, floor, high + span / 25)
+    ax.set_xlim(*sorted([sign * (low - span / 25), sign * (high + span / 25)]))
+    ax.set_ylim(*sorted([sign * floor, sign * (high + span / 25)]))
+    ax.locator_params(nbins=5, integer=report.problem.integral)
+    sampled = any(len(x) > most for x, _ in points.values())
+    caption(ax, _TITLE, "\n".join(_notes(report, sampled, bool((known & ~near).any()))))
     legend_below(ax)
     return ax
 
 
-def _selection(report: AuditReport, known: Mask, near: Mask, most: int) -> Iterator[str]:
-    """Say which of the values are drawn."""
-    count, which = int(near.sum()), " nearest the optimum" if (known & ~near).any() else ""
-    if count > most:
-        yield f"{most:,} drawn from the {count:,} values{which}"
-    elif which:
-        yield f"the {count:,} values{which}"
+def _points(report: AuditReport, bounds: Floats, near: Mask) -> tuple[Floats, Floats]:
+    """Return each point once: most values of a 0/1 model lie on the same one."""
+    shown = near & np.isfinite(bounds)
+    x, y, grain = report.lp_values[shown], bounds[shown], 100 * report.problem.tolerance
+    firsts = np.unique(np.round(x / grain) + 1j * np.round(y / grain), return_index=True)[1]
+    return x[firsts], y[firsts]
+
+
+def _notes(report: AuditReport, sampled: bool, cut: bool) -> Iterator[str]:
+    yield "a point is a value; on the diagonal it is exact"
+    if sampled or cut:
+        yield ("a sample of" if sampled else "only") + " the values" + " nearest the optimum" * cut
     if unknown := int(np.isnan(report.lp_values[report.domains]).sum()):
         yield f"{unknown:,} values were not computed in time"
 
 
 def _window(report: AuditReport, own: Mapping[Verdict, Floats], known: Mask) -> tuple[float, float]:
     """Return the range of LP values in which the bound decides something."""
-    values = report.lp_values[known]
-    low, high = float(values.min()), float(values.max())
+    values = np.sort(report.lp_values[known])
+    low, high = float(values[0]), float(values[-1])
     bound = report.upper_bound if np.isfinite(report.upper_bound) else high
-    if len(values) > _FEWEST_POINTS:
-        missed = known & report.lp_must_go & np.logical_or.reduce([v.kept for v in own])
-        reach = [low + 2.5 * (bound - low), np.sort(values)[_FEWEST_POINTS]]
-        reach += [np.quantile(report.lp_values[missed], 0.98)] if missed.any() else []
-        worse = values[values > max(low, bound) + report.problem.tolerance]
-        high = min(high, max(*reach, np.quantile(worse, 0.02) if len(worse) else high))
+    past = values[values > report.problem.cutoff(max(low, bound))]
+    if len(past) > _FEWEST_POINTS:
+        missed = (report.lp_values[known & report.lp_must_go & verdict.kept] for verdict in own)
+        ends = sorted(np.quantile(each, 0.98) for each in missed if len(each)) or [low]
+        reach = low + 2.5 * (bound - low), past[max(_FEWEST_POINTS, len(past) // 30)]
+        high = min(high, max(*reach, ends[(len(ends) - 1) // 2]))
     high = max(high, min(bound, low + 3 * (high - low))) if high > low else max(high, bound)
     return low, high if high > low + report.problem.tolerance else low + (abs(low) / 100 or 1.0)
+
+
+def _floor(points: Iterable[tuple[Floats, Floats]], low: float, span: float) -> float:
+    """Return the foot of the axes. A propagator far weaker than the rest does not set it."""
+    depths = [span + max(0.0, low - np.quantile(y, 0.02)) for _, y in points if len(y)]
+    return low + span - 1.12 * common_scale(depths or [span])
 
 
 def _draw_guides(ax: Axes, report: AuditReport, low: float, high: float) -> None:
@@ -81,14 +93,7 @@ def _draw_guides(ax: Axes, report: AuditReport, low: float, high: float) -> None
     ends = sign * np.array([low, high])
     ax.plot(ends, ends, color=GREY, linewidth=0.7, zorder=1)
     if low < bound < high:
-        ax.fill_between(
-            sign * np.array([bound, high]),
-            *(sign * np.array([low, bound])),
-            color="0.92",
-            lw=0,
-            zorder=0,
-        )
         ax.axhline(sign * bound, color=BLACK, linestyle=":", linewidth=0.7, label="your bound")
         ax.axvline(sign * bound, color=BLACK, linestyle=":", linewidth=0.7)
-        x, y, ha, va = (0.99, 0.01, "right", "bottom") if sign > 0 else (0.01, 0.99, "left", "top")
-        ax.text(x, y, "missed", ha=ha, va=va, size="small", color=QUIET, transform=ax.transAxes)
+        corner = [sign * bound, sign * high], sign * low, sign * bound
+        ax.fill_between(*corner, color="0.9", linewidth=0, zorder=0, label="missed")

@@ -11,8 +11,8 @@ from acbylp.auditing.report import AuditReport
 from acbylp.auditing.runs import distinct_names
 from acbylp.certificates.explanation import explain
 from acbylp.model.names import ProblemLike, PropagatorLike, as_problem, as_propagators
-from acbylp.plotting.overview import plot_picture
 from acbylp.plotting.paper import new_panels
+from acbylp.plotting.shapes import plot_shape
 from acbylp.plotting.walk import Walk
 from acbylp.support.errors import AcbylpError, InputError
 from acbylp.support.tables import Table, abridge_pairs, show
@@ -195,7 +195,7 @@ def _drawn(report: AuditReport) -> bytes:
     figure.subplots_adjust(0.07, 0.25, 0.97, 0.87, wspace=0.28)
     for index, ax in enumerate(panels):
         if index < len(report.verdicts):
-            plot_picture(report, index, ax)
+            plot_shape(report, index, ax)
         else:
             ax.remove()
     figure.savefig(image, format="png", dpi=120, pil_kwargs={"compress_level": 1})

@@ -25,7 +25,7 @@ def value_layers(verdict: Verdict, colour: str, shown: Mask) -> list[Layer]:
     report, kept = verdict.report, verdict.kept & verdict.report.domains
     layers = [
         Layer(kept & ~report.lp_must_go & ~report.lp_may_stay, "kept, LP undecided", MEDIUM),
-        Layer(kept & report.lp_may_stay, "kept, as by the LP", DARK),
+        Layer(kept & report.lp_may_stay, "kept, LP agrees", DARK),
         *_faults(verdict, colour, shown),
     ]
     return [layer._replace(items=layer.items & shown) for layer in layers]
@@ -47,7 +47,8 @@ def switch_layers(verdict: Verdict, colour: str, first: int, count: int, names: 
         layer._replace(items=np.logical_or(*layer.items[own].reshape(-1, 2).T))
         for layer in _faults(verdict, colour, shown)
     ]
-    return [*(Layer(*each) for each in plain), *faults]
+    rightly = ~np.logical_or.reduce([np.zeros_like(one), *(layer.items for layer in faults)])
+    return [*(Layer(items & rightly, *look) for items, *look in plain), *faults]
 
 
 def _faults(verdict: Verdict, colour: str, shown: Mask) -> list[Layer]:

@@ -8,7 +8,15 @@ from acbylp.auditing.report import AuditReport
 from acbylp.auditing.verdict import Verdict
 from acbylp.plotting.grids import Grid, grid_of
 from acbylp.plotting.paper import new_panels, panel_or_new, printable
-from acbylp.plotting.readings import bounds_of, gaps_of, named, status_of, styles_of, thinned
+from acbylp.plotting.readings import (
+    bounds_of,
+    common_scale,
+    gaps_of,
+    named,
+    status_of,
+    styles_of,
+    thinned,
+)
 from acbylp.plotting.style import BLACK, GREY, RED, label_ticks
 from acbylp.plotting.texts import caption, legend_below, say_instead
 from acbylp.support.arrays import Floats, Mask
@@ -52,9 +60,8 @@ def plot_integrality_gaps(report: AuditReport, ax: Axes | None = None) -> Axes:
 
 def _scales(verdicts: list[Verdict]) -> list[float]:
     """Return the top of each panel's scale: one for all, but for a propagator far weaker."""
-    own = np.array([_largest(gaps_of(verdict)) for verdict in verdicts])
-    shared = own[own <= 5 * np.quantile(own, 0.5, method="higher")].max()
-    return [float(top) for top in np.maximum(own, shared)]
+    own = [_largest(gaps_of(verdict)) for verdict in verdicts]
+    return [max(top, common_scale(own)) for top in own]
 
 
 def _draw(verdict: Verdict, ax: Axes, largest: float, colour: str) -> Axes:

@@ -4,6 +4,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 from scipy import sparse
 from scipy.sparse import csgraph
 
@@ -41,7 +42,7 @@ def draw_graph(ax: Axes, verdict: Verdict, colour: str, graph: Graph) -> str:
     layers = switch_layers(verdict, colour, 0, len(graph.tails), "removed|still open|forced in")
     _draw_layers(ax, points[graph.tails], points[graph.heads], layers[1:])
     if (needed := (verdict.kept & verdict.report.lp_must_go)[::2]).any():
-        layer = Layer(needed, "missed: the LP forces it in", DARK)
+        layer = Layer(needed, "missed, must be in", DARK)
         _lines(ax, points[graph.tails], points[graph.heads], layer, 0.6, ":")
     ax.plot(*points.T, "o", color=DARK, markersize=np.clip(20 / count**0.5, 0.5, 3), mew=0)
     ax.set_aspect("equal", adjustable="datalim")
@@ -63,7 +64,10 @@ def draw_route(ax: Axes, verdict: Verdict, colour: str, route: Route) -> str:
     for name, vertex in (("source", route.source), ("target", route.target)):
         x, y = points[route.vertices.index(vertex)]
         ax.plot(x, y, "s", color=DARK, markersize=3.5)
-        ax.annotate(name, (x, y), (0, 4), textcoords="offset points", ha="center", size="small")
+        label = ax.annotate(
+            name, (x, y), (0, 5), textcoords="offset points", ha="center", size="small"
+        )
+        label.set_path_effects([withStroke(linewidth=2.5, foreground="white")])
     ax.locator_params("x", integer=True, nbins=6)
     ax.spines["left"].set_visible(False)
     ax.set(yticks=[], xlabel="vertices, by the fewest arcs from the source")

@@ -15,9 +15,10 @@ from acbylp.plotting.paper import new_panels
 from acbylp.plotting.readings import bounds_of
 from acbylp.plotting.shapes import is_matrix, most_telling, plot_shape
 from acbylp.plotting.shares import plot_shares
-from acbylp.plotting.style import literal
+from acbylp.plotting.style import literal, short_name
+from acbylp.plotting.texts import legend_below
 
-_READABLE_SIDE = 35
+_READABLE_SIDE, _MOST_NAMED = 35, 4
 
 
 def plot_overview(report: AuditReport) -> list[Axes]:
@@ -32,15 +33,25 @@ def plot_overview(report: AuditReport) -> list[Axes]:
     known = (report.domains & np.isfinite(report.lp_values)).any()
     if known and any(bounds_of(verdict) is not None for verdict in report.verdicts):
         drawings.append((partial(plot_gap_distribution, report), rows + 0.2))
-        drawings.append((partial(plot_bounds, report), 2.9))
+        drawings.append((partial(_plot_bounds, report), 2.9))
     if telling.finished:
-        drawings.append((partial(plot_picture, report, telling.name), 2.9))
+        drawings.append((partial(_plot_picture, report, telling.name), 2.7))
     title = literal(f"{problem.summary()}; {describe_bound(problem, report.upper_bound)}")
     panels = new_panels([height for _, height in drawings], title)
     return [draw(ax=ax) for (draw, _), ax in zip(drawings, panels, strict=True)]
 
 
-def plot_picture(report: AuditReport, propagator: str | int, ax: Axes) -> Axes:
+def _plot_bounds(report: AuditReport, ax: Axes) -> Axes:
+    """Leave a long list of names out of the legend, since the bars give their colours."""
+    names = [short_name(verdict.name) for verdict in report.verdicts]
+    for line in plot_bounds(report, ax).lines:
+        if len(names) > _MOST_NAMED and line.get_label() in names:
+            line.set_label(None)
+    legend_below(ax)
+    return ax
+
+
+def _plot_picture(report: AuditReport, propagator: str | int, ax: Axes) -> Axes:
     """Draw a heat map of the propagator's gaps if its cells can be read, and else the shape."""
     problem = report.problem
     small = max(len(problem.variables), len(problem.edges.values)) <= _READABLE_SIDE

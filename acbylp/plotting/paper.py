@@ -83,7 +83,7 @@ def new_panels(
 ) -> list[Axes]:
     """Make a figure of panels, two abreast, which ``save_figure`` can stack in one column."""
     figure = new_figure((COLUMN, COLUMN)) if figure is None else figure
-    figure.set_layout_engine("constrained", w_pad=0.04, h_pad=0.04, wspace=0.05, hspace=0.04)
+    figure.set_layout_engine("constrained", w_pad=0.06, h_pad=0.05, wspace=0.08, hspace=0.06)
     figure.set_dpi(130)
     with matplotlib.rc_context(_PRINT):
         panels = [figure.add_subplot(len(heights), 1, place + 1) for place in range(len(heights))]

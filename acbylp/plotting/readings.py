@@ -1,6 +1,7 @@
 """What the plots read from an audit: bounds, gaps, styles, and a fair sample of the values."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,13 +43,13 @@ def gaps_of(verdict: Verdict) -> Floats:
     return verdict.gaps if bounds is None else report.differences(bounds, report.lp_values)
 
 
-def named(verdict: Verdict, joint: str = " ") -> str:
+def named(verdict: Verdict) -> str:
     """Name a propagator beside its bounds, with the resolution of implied ones."""
     name, implied = short_name(verdict.name), verdict.implied
     if implied is None or bounds_of(verdict) is None:
         return name
     odd = ", not monotone" if implied.reversed else ""
-    return f"{name}{joint}(implied, ±{float(f'{implied.resolution:.2g}'):g}{odd})"
+    return f"{name} (implied, ±{float(f'{implied.resolution:.2g}'):g}{odd})"
 
 
 def status_of(verdict: Verdict) -> str:
@@ -74,6 +75,12 @@ def fair_sample(report: AuditReport) -> Sample:
     weights[order] = 0.0
     weights[order[:size]] = len(order) / size
     return Sample(weights, f"from a uniform sample of {size:,} values")
+
+
+def common_scale(sizes: Sequence[float]) -> float:
+    """Return the largest size, but for those that dwarf most of the others; 1 if all are zero."""
+    positive = np.array([size for size in sizes if size > 0] or [1.0])
+    return float(positive[positive <= 5 * np.quantile(positive, 0.5, method="higher")].max())
 
 
 def thinned(edges: Ints, most: int, seed: int = 0) -> Ints:

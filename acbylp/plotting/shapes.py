@@ -10,7 +10,7 @@ from matplotlib.colors import ListedColormap
 from acbylp.auditing.report import AuditReport
 from acbylp.auditing.verdict import Verdict
 from acbylp.model.edges import Edges
-from acbylp.plotting.fates import Layer, switch_layers, value_layers
+from acbylp.plotting.fates import FAINT, MEDIUM, Layer, switch_layers, value_layers
 from acbylp.plotting.grids import matrix_of
 from acbylp.plotting.networks import Graph, Route, draw_graph, draw_route
 from acbylp.plotting.paper import panel_or_new, printable
@@ -137,20 +137,32 @@ def _draw_matrix(ax: Axes, verdict: Verdict, colour: str, problem: Any) -> str:
 
 
 def _draw_switches(ax: Axes, verdict: Verdict, colour: str, problem: Any) -> str:
+    """Draw each variable by its cost: an item against its weight, any other in its fate's lane."""
     count, costs = len(problem.variables), problem.sign * (problem.costs[1::2] - problem.costs[::2])
-    x, label = np.arange(1, count + 1), "variables, in the model's order"
+    layers = switch_layers(verdict, colour, 0, count, "fixed to 0|still open|fixed to 1")
+    ax.set_xlabel(f"{'gain' if problem.maximize else 'cost'} of setting the variable to 1")
+    size = float(np.clip(50 / count**0.5, 2.2, 4.5))
     if problem.kind == "knapsack":
-        x, label = problem.weights[0], "weight" + " (first resource)" * (len(problem.weights) > 1)
-    for layer in switch_layers(verdict, colour, 0, count, "fixed to 0|still open|fixed to 1"):
-        _dots(ax, x, costs, layer, float(np.clip(50 / count**0.5, 2.2, 4.5)))
-    if not problem.maximize and costs.min() > 0 and costs.max() >= 30 * np.quantile(costs, 0.02):
-        log_scale(ax.yaxis)
-    ax.locator_params("x", integer=True, nbins=6)
-    ax.set(xlabel=label, ylabel=f"{'gain' if problem.maximize else 'cost'} of setting it to 1")
+        for layer in layers:
+            _dots(ax, costs, problem.weights[0], layer, size)
+        ax.set_ylabel("weight" + " (first resource)" * (len(problem.weights) > 1))
+        return "a dot is an item"
+    scatter = np.random.default_rng(0).uniform(-0.35, 0.35, count)
+    for lane, layer in enumerate(layers):
+        visible = layer._replace(colour=MEDIUM) if layer.colour == FAINT else layer
+        _dots(ax, costs, lane + scatter, visible, size)
+        ax.axhline(lane + 0.5, color=FAINT, linewidth=0.6)
+    for line in ax.lines:
+        line.set_label(None)  # the lanes are named instead
+    ax.set_yticks(range(len(layers)), [layer.label.replace(" (", "\n(") for layer in layers])
+    ax.tick_params("y", length=0)
+    ax.set_ylim(len(layers) - 0.5, -0.5)
+    if costs.min() > 0 and costs.max() >= 30 * np.quantile(costs, 0.02):
+        log_scale(ax.xaxis)
     return "a dot is a 0/1 variable"
 
 
-def _dots(ax: Axes, x: Ints, y: Ints | Floats, layer: Layer, size: float) -> None:
+def _dots(ax: Axes, x: Ints | Floats, y: Ints | Floats, layer: Layer, size: float) -> None:
     if len(shown := thinned(np.flatnonzero(layer.items), _MOST_DOTS)) or layer.fault:
         label = layer.label + ", a sample" * (len(shown) < int(layer.items.sum()))
         style: dict[str, Any] = {"markersize": size, "mew": 0, "rasterized": len(shown) > 3000}

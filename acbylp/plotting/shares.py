@@ -27,13 +27,14 @@ def plot_shares(report: AuditReport, ax: Axes | None = None) -> Axes:
         colour = RED if not verdict.ok else BLACK if verdict.finished else QUIET
         words = _in_words(verdict)
         ax.annotate(words, (1, place), (2, 0), va="center", size="small", color=colour, **beside)
-    limits = _draw_limits(report, ax)
+    by_lp, at_all = _draw_limits(report, ax)
+    end = max(*counts, at_all, by_lp or int(report.domains.sum()))
     ax.set_yticks(range(len(counts)), [short_name(name, 20) for name in styles])
     ax.tick_params("y", length=0)
     ax.xaxis.set_major_locator(MaxNLocator(3, integer=True))
-    if max(*counts, *limits) >= 10_000:
+    if end >= 10_000:
         ax.xaxis.set_major_formatter(EngFormatter(sep=""))
-    ax.set(xlim=(0, 1.03 * max(*counts, *limits, 1)), ylim=(len(counts) - 0.5, -0.5))
+    ax.set(xlim=(0, 1.03 * end), ylim=(len(counts) - 0.5, -0.5))
     ax.set_xlabel(f"values removed, of {int(report.domains.sum()):,}")
     caption(ax, "What each propagator removes", "\n".join(_limits_in_words(report)))
     return ax

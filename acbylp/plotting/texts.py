@@ -15,7 +15,7 @@ def caption(ax: Axes, title: str, note: str = "") -> None:
     """Say what a panel shows, and under that, in smaller type, how to read it."""
     size = FontProperties(size="small").get_size_in_points()
     lines = note.count("\n") + 1 if note else 0
-    ax.set_title(title, pad=4 + 1.25 * size * lines)
+    ax.set_title(title, y=1.0, pad=4 + 1.25 * size * lines)
     if note:
         above = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "bottom"}
         ax.annotate(note, (0.5, 1), (0, 2), ha="center", size=size, color=QUIET, **above)  # type: ignore[arg-type]

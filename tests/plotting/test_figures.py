@@ -79,7 +79,7 @@ def test_a_propagator_of_domains_gets_the_gap_plots(report):
     points = drawn[f"own_cost (implied, ±{report[2].implied.resolution:.2g})"].get_xydata()
     least = PROBLEM.costs.reshape(6, 6).min(axis=1).max()  # below it, a domain is empty
     bounds = np.maximum(PROBLEM.costs, least)
-    np.testing.assert_allclose(points, np.column_stack([VALUES, bounds]))
+    np.testing.assert_allclose(points, sorted(set(zip(VALUES, bounds, strict=True))))
     gaps = plot_gaps(report, "own_cost").images[0].get_array().ravel()
     np.testing.assert_allclose(gaps, VALUES - bounds)
     box = plot_gap_distribution(report).patches[-1]
@@ -116,7 +116,7 @@ def test_a_problem_is_drawn_in_its_own_shape(name, said):
     )
     ax = plot_shape(report)
     assert said in words(ax)
-    assert re.findall(r"missed \((\d+)", words(ax)) == [str(len(report[0].missed))]
+    assert re.findall(r"missed\s\((\d+)", words(ax)) == [str(len(report[0].missed))]
 
 
 def test_unknown_values_and_samples_are_declared(report):
