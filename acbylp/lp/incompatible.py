@@ -26,7 +26,7 @@ class SetSolver:
 
     On an ideal program, D_I gives the exact value of each edge of I (Property 8). On any other,
     it still gives valid bounds. With ``ties``, a value found for one edge also settles the edges
-    tied to it.
+    tied to it, unless rows are lazy: those found so far would show ties that are none.
     """
 
     def __init__(
@@ -35,7 +35,8 @@ class SetSolver:
         self._relaxation, self._bracket, self._ideal = relaxation, bracket, ideal
         self._edges = np.arange(len(bracket.lower))  # the edge behind each column
         self._trusted_up_to = math.inf
-        self._may_tie = ties and ideal
+        self._has_every_row = relaxation.program.separator is None
+        self._may_tie = ties and ideal and self._has_every_row
         self._tied: TiedEdges | None = None
         self._cap = self._sufficient_cap()
 
@@ -99,8 +100,9 @@ class SetSolver:
 
         A solution within the bound uses no removed edge, so the values that matter are unchanged.
         A larger value found in the smaller model holds only up to the cheapest edge left out.
+        A smaller model has no separator, so an LP with lazy rows stays whole.
         """
-        if len(self._edges) < SHRINK_FROM:
+        if len(self._edges) < SHRINK_FROM or not self._has_every_row:
             return
         lower = self._bracket.lower[self._edges]
         kept = lower <= self._bracket.threshold
