@@ -79,7 +79,7 @@ def _children(
     """Solve one node, and return its children with their bound, the more promising last."""
     edges, any_of = search.problem.edges, search.any_of
     relaxation.restrict(domains)
-    solve = relaxation.solve()
+    solve = relaxation.solve(cutoff=search.threshold)
     if solve.point is None or solve.dual.bound > search.threshold:
         return []
     shares = solve.point[: len(edges)]

@@ -74,7 +74,8 @@ def infeasibility_bounds(program: LinearProgram, ray: Floats, domains: Mask) -> 
 
 def _clipped(program: LinearProgram, multipliers: Floats) -> Floats:
     side = np.where(multipliers > 0, program.row_lower, program.row_upper)
-    return np.where(np.isfinite(side) & np.isfinite(multipliers), multipliers, 0.0)
+    harmless = np.abs(multipliers) < 1e100  # an overflow would pass for an empty domain
+    return np.where(np.isfinite(side) & harmless, multipliers, 0.0)
 
 
 def _charge(program: LinearProgram, multipliers: Floats, tolerance: float) -> float:

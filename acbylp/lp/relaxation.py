@@ -81,18 +81,22 @@ class Relaxation:
         self._empty = not np.logical_or.reduceat(domains, self.program.starts[:-1]).all()
         self._forget("_bounds")
 
-    def solve(self, forced: Ints = _NO_EDGES, cap: float = math.inf) -> Solve:
+    def solve(
+        self, forced: Ints = _NO_EDGES, cap: float = math.inf, cutoff: float | None = None
+    ) -> Solve:
         """Solve with ``x >= 1 / len(forced)`` on each forced edge, which must be in the domains.
 
         One forced edge is a probe. A set I of incompatible edges is the primal of the program D_I
         of Claus, Cambazard and Jost. With a finite ``cap``, an edge may fall short of its share at
         that price per unit, which is their constraint ``r <= M`` and keeps the LP feasible.
+        With a ``cutoff``, an answer that is clearly on one side of it need not be settled.
         """
         if self._empty:
             nothing = np.zeros(self.program.n_rows)
             return Solve(infeasibility_bounds(self.program, nothing, self.domains), None, math.inf)
         while True:
-            solve = self._best(Question(self.program, self.tolerance, self.domains, forced, cap))
+            question = Question(self.program, self.tolerance, self.domains, forced, cap)
+            solve = self._best(question, cutoff)
             if solve.point is None or not self._add_cuts(solve.point):
                 return solve
 
@@ -102,12 +106,13 @@ class Relaxation:
             raise Unconfirmed(f"no answer to the LP could be confirmed; {self.program.scaling()}")
         return solve
 
-    def _best(self, question: Question) -> Solve:
+    def _best(self, question: Question, cutoff: float | None) -> Solve:
         unsettled = []
-        for solve in self._attempts(question):
-            if solve is not None and solve.settled:
+        for solve in filter(None, self._attempts(question)):
+            lower = solve.dual.edge_bounds[question.forced].max(initial=solve.dual.bound)
+            if solve.settled or (cutoff is not None and not lower <= cutoff < solve.objective):
                 return solve
-            unsettled += [] if solve is None else [solve]
+            unsettled.append(solve)
         return min(unsettled, key=lambda solve: solve.gap, default=None) or question.unanswered()
 
     def _attempts(self, question: Question) -> Iterator[Solve | None]:

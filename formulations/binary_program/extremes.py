@@ -26,26 +26,25 @@ class Extremes:
     def __init__(self, matrix: sparse.csr_array, row_bounds: Sides, column_bounds: Sides) -> None:
         self._matrix, self._row_bounds, self._column_bounds = matrix, row_bounds, column_bounds
         self._wild, self._affordable = any_wild(matrix.data), True
+        self.empty = False
+        """Whether a solve has found that there is no point."""
 
     def minimiser(self, costs: Floats) -> Floats | None:
-        """Return a best point, or any if there is none; None if unbounded or not settled."""
-        relative = costs / np.abs(costs).max()
+        """Return a best point; None if there is none, or if that is not settled."""
+        relative = costs / (np.abs(costs).max() or 1.0)
         wild = self._wild or any_wild(relative)
         if self._affordable and self._matrix.nnz <= (_EXACT_IF_WILD if wild else _EXACT_IF_TAME):
             answer = RationalLP(costs, self._matrix, *self._row_bounds).solve(*self._column_bounds)
             if answer is not None:
-                if answer.point is None:
-                    return self._any_point()
-                return None if answer.value**2 > ENDLESS else np.array(answer.point, np.float64)
+                self.empty = answer.point is None
+                bounded = not self.empty and answer.value**2 < ENDLESS
+                return np.array(answer.point, dtype=np.float64) if bounded else None
             self._affordable = False
         finest = np.abs(relative).min(where=relative != 0, initial=1.0)
         self._highs.set_costs(np.arange(len(costs)), relative / max(finest, 2.0**-30))
-        if (status := self._highs.run()) is Status.INFEASIBLE and not self._wild:
-            return self._any_point()
+        status = self._highs.run()
+        self.empty = status is Status.INFEASIBLE and not self._wild
         return self._highs.primal() if status is Status.OPTIMAL else None
-
-    def _any_point(self) -> Floats:
-        return np.zeros(self._matrix.shape[1]).clip(*self._column_bounds)
 
     @cached_property
     def _highs(self) -> Highs:

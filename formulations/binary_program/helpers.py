@@ -71,17 +71,21 @@ class _Box:
         better = (self.upper > _WIDE) & (upper > -np.inf)
         self.upper[better] = np.clip(upper, self.lower, self.upper)[better]
 
+    def _rays(self) -> Extremes:
+        """Return the directions, over the open columns, along which no row or bound ever stops."""
+        reach = -1.0 * np.isinf(self.lower[self.open]), 1.0 * np.isinf(self.upper[self.open])
+        sides = np.full(len(self.limits), -np.inf), np.zeros(len(self.limits))
+        return Extremes(self.entries.tocsr()[:, np.flatnonzero(self.open)], sides, reach)
+
     def refuse_unbounded_objective(self) -> None:
         """Look for a direction in which the cost falls for ever."""
-        columns = np.flatnonzero(self.open)
-        costs, matrix = self.costs[columns], self.entries.tocsr()[:, columns]
-        reach = -1.0 * np.isinf(self.lower[columns]), 1.0 * np.isinf(self.upper[columns])
-        if not (costs * reach < 0).any():
+        falling = np.isinf(np.where(self.costs > 0, self.lower, self.upper)) & (self.costs != 0)
+        if not falling.any():
             return
-        sides = np.full(len(self.limits), -np.inf), np.zeros(len(self.limits))
-        direction = Extremes(matrix, sides, reach).minimiser(costs)
+        columns, costs = np.flatnonzero(self.open), self.costs[self.open]
+        direction = self._rays().minimiser(costs)
         if direction is None:
-            name = self.model.columns[columns[(costs * reach).min(axis=0).argmin()]]
+            name = self.model.columns[falling.argmax()]
             raise InputError(f"column {name!r} may make the objective unbounded: give it bounds")
         if (gains := costs * direction).sum() < -tolerances.NOISE * np.abs(gains).sum():
             name = self.model.columns[columns[gains.argmin()]]
@@ -159,12 +163,17 @@ class _Box:
         """Push each open column as far as the LP lets it go."""
         if not self.open.any():
             return
-        model, count = self.model, len(self.costs)
-        sides = model.row_lower, model.row_upper
-        extremes = Extremes(model.matrix, sides, (self.lower, self.upper))
+        model, columns, rays = self.model, np.flatnonzero(self.open), self._rays()
         found = np.array([self.lower, self.upper])
-        for side, column in np.argwhere(np.isinf(found)):
-            costs = (np.arange(count) == column) * (-1.0 if side else 1.0)
-            if (point := extremes.minimiser(costs)) is not None:
-                found[side, column] = point[column]
-        self.narrow(*found)
+        points = Extremes(model.matrix, (model.row_lower, model.row_upper), (found[0], found[1]))
+        points.minimiser(np.zeros(len(self.costs)))
+        ends = found.copy()
+        if points.empty:  # then any bounds will do
+            ends = np.where(np.isinf(found), np.clip(0.0, *found), found)
+        for side, k in np.argwhere(np.isinf(ends[:, columns])):
+            costs = (np.arange(len(self.costs)) == columns[k]) * (-1.0 if side else 1.0)
+            ray = rays.minimiser(costs[columns])  # a far smaller LP, which spares the other
+            endless = ray is not None and abs(ray[k]) > 0.5
+            if not endless and (point := points.minimiser(costs)) is not None:
+                ends[side, columns[k]] = point[columns[k]]
+        self.narrow(*ends)
