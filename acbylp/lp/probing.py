@@ -18,4 +18,4 @@ def probe(
         if clock is not None and clock.expired:
             return
         if bracket.undecided(edge)[0]:
-            bracket.learn(relaxation.solve(edge))
+            bracket.learn(relaxation.solve(edge, cutoff=bracket.cutoff))

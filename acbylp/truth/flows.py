@@ -79,7 +79,7 @@ def _along_successors(program: LinearProgram, domains: Mask) -> Floats | None:
     vertex_of[variables[is_arc]] = ends.tails[is_arc]
     if (vertex_of[variables] != ends.tails)[is_arc].any():
         return None
-    if len(np.unique(vertex_of)) < len(vertex_of):
+    if len(np.unique(vertex_of)) < len(vertex_of) or supply.argmin() in vertex_of:
         return None
 
     # A first and a last vertex are added, so a path avoids a vertex only by jumping over it.

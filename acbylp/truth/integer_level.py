@@ -77,16 +77,16 @@ class IntegerLevel:
 
     def support_by_search(self, edges: Mask, cutoff: float, clock: Clock) -> None:
         """Look for a solution through each undecided edge, the likeliest first."""
-        searches, order = Searches(self._problem, clock), np.flatnonzero(edges)
+        searches, order = Searches(self._problem), np.flatnonzero(edges)
         self._try_heuristic(clock)
         lower, upper = self.bounds()
         order = order[(lower[order] <= cutoff) & (upper[order] > cutoff)]
         for edge in order[np.argsort(self._ledger.lower[order], kind="stable")].tolist():
-            if not searches.promising:
+            if not searches.promising or clock.expired:
                 return
             if self.upper[edge] > cutoff:
                 spent, domains = Clock(), self._problem.edges.assign(lower <= cutoff, edge)
-                if (chosen := self.offer(searches.find(domains, cutoff))) is not None:
+                if (chosen := self.offer(searches.find(domains, cutoff, clock))) is not None:
                     self._try_neighbours(chosen, edges, cutoff, clock.part(most=spent.elapsed))
 
     def decide_by_mip(self, edges: Mask, cutoff: float, clock: Clock) -> None:
@@ -105,7 +105,7 @@ class IntegerLevel:
     def find_witness(self, edge: int, cutoff: float, clock: Clock) -> None:
         if self.upper[edge] > cutoff and not clock.expired:
             domains = self._problem.edges.assign(self.possible(cutoff), edge)
-            self.offer(Searches(self._problem, clock.part(0.5)).find(domains, cutoff))
+            self.offer(Searches(self._problem).find(domains, cutoff, clock.part(0.5)))
             if self.upper[edge] > cutoff:
                 self._minimise(domains, np.empty(0, dtype=np.int64), clock)
 
@@ -114,23 +114,23 @@ class IntegerLevel:
             return
         self._try_heuristic(clock)
         cutoff = self._problem.cutoff(float(self.upper.min()))
-        searches = Searches(self._problem, clock.part(0.3))
-        self.offer(searches.find(self.possible(cutoff), cutoff, first=False))
+        searches = Searches(self._problem)
+        self.offer(searches.find(self.possible(cutoff), cutoff, clock.part(0.3), first=False))
         self._has_optimum = self._minimise(self._useful(self.upper.min()), self._domains, clock)
 
     def narrow(self, order: Ints, clock: Clock, scheduler: str | None) -> None:
         self.find_optimum(clock)
-        complete(_Minima(self, Searches(self._problem, clock)), order, "solving MIPs", scheduler)
+        complete(_Minima(self, Searches(self._problem)), order, "solving MIPs", scheduler)
 
     def find_value(self, edge: int, searches: Searches) -> None:
         """Look for a solution that meets the edge's lower bound, or else solve a MIP."""
-        problem, lower = self._problem, self.bounds()[0][edge]
+        problem, lower, clock = self._problem, self.bounds()[0][edge], Clock(time_left())
         if lower > -np.inf:
             domains = problem.edges.assign(self._useful(lower), edge)
-            self.offer(searches.find(domains, problem.cutoff(lower)))
+            self.offer(searches.find(domains, problem.cutoff(lower), clock))
         if self.upper[edge] > lower + tolerances.margin(problem.tolerance, lower):
             domains = problem.edges.assign(self._useful(self.upper[edge]), edge)
-            self._minimise(domains, edge, Clock(time_left()))
+            self._minimise(domains, edge, clock)
 
     def _useful(self, cost: float) -> Mask:
         """Return the edges that a solution of at most this cost may use."""

@@ -90,10 +90,9 @@ class Ledger:
         """Recompute what multipliers prove on these domains."""
         program = self._program(proof)
         multipliers = np.asarray(proof.multipliers, dtype=np.float64).reshape(program.n_rows)
-        with np.errstate(over="raise", invalid="raise"):
-            if not proof.uses_costs:
-                return infeasibility_bounds(program, multipliers, domains)
-            return dual_bounds(program, multipliers, domains, self.problem.tolerance)
+        if not proof.uses_costs:
+            return infeasibility_bounds(program, multipliers, domains)
+        return dual_bounds(program, multipliers, domains, self.problem.tolerance)
 
     def _support(self, edges: Ints, values: Floats | float) -> None:
         self.upper[edges] = np.minimum(self.upper[edges], values)

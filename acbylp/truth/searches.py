@@ -18,21 +18,23 @@ _LONGEST_SEARCH, _PATIENCE, _MISSES = 3.0, 3.0, 10
 
 
 class Searches:
-    """Runs searches for as long as they keep finding solutions, and the clock allows."""
+    """Runs searches for as long as they keep finding solutions."""
 
-    def __init__(self, problem: Problem, clock: Clock) -> None:
-        self._problem, self._clock = problem, clock
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
         self._misses = 0 if len(problem.edges) >= SEARCH_FROM else _MISSES
         self._wasted = 0.0
 
     @property
     def promising(self) -> bool:
-        return self._misses < _MISSES and self._wasted < _PATIENCE and not self._clock.expired
+        return self._misses < _MISSES and self._wasted < _PATIENCE
 
-    def find(self, domains: Mask, cutoff: float, first: bool = True) -> Sequence[Label] | None:
+    def find(
+        self, domains: Mask, cutoff: float, clock: Clock, first: bool = True
+    ) -> Sequence[Label] | None:
         """Look for any solution within the cutoff or, if not ``first``, for the best."""
-        problem, clock, found = self._problem, self._clock.part(most=_LONGEST_SEARCH), None
-        if not self.promising or not problem.edges.sizes(domains).all():
+        problem, clock, found = self._problem, clock.part(most=_LONGEST_SEARCH), None
+        if not self.promising or clock.expired or not problem.edges.sizes(domains).all():
             return None
         bound = problem.sign * cutoff if cutoff < sys.float_info.max else problem.sign * math.inf
         with forgiving("the search", logging.DEBUG):

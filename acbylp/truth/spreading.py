@@ -4,12 +4,13 @@ import logging
 import math
 import multiprocessing
 import threading
+import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 import cloudpickle
 import numpy as np
@@ -17,7 +18,8 @@ import numpy as np
 from acbylp.support.arrays import Ints
 from acbylp.support.children import FORKS, Child, ChildDied, first_ready, usable_cores
 from acbylp.support.clock import Clock, check_time, time_left, within
-from acbylp.support.cluster import connected, dask
+from acbylp.support.cluster import connected
+from acbylp.support.errors import InputError
 from acbylp.support.progress import displaying, track
 
 TRIAL_SECONDS = 0.1
@@ -26,7 +28,10 @@ TRIAL_SECONDS = 0.1
 WORTH_SECONDS = 0.5 if FORKS else 8.0
 """The estimate from which more processes pay."""
 
-_TURN_SECONDS, _LARGEST_TURN = 0.4, 2048
+_TURN_SECONDS, _LARGEST_TURN, _POLL_SECONDS = 0.4, 2048, 0.05
+
+Arrivals: TypeAlias = Generator[tuple[int, Any], None, None]
+"""Reports from other processes: how many more items are done, and the findings."""
 
 _unpacked = threading.local()
 
@@ -80,35 +85,34 @@ def _spread(job: Job, items: Ints, pace: float, description: str, scheduler: str
     if scheduler is not None:
         arrivals = _on_cluster(job, items, pace, scheduler)
     elif usable_cores() > 1 and multiprocessing.parent_process() is None:  # not itself a worker
-        arrivals = _on_cores(job, items, min(usable_cores(), math.ceil(4 * pace * len(items))))
+        arrivals = _on_cores(job, items, min(usable_cores(), 2 + int(2 * pace * len(items))))
     else:
         return
-    with ExitStack() as stack:
-        stack.callback(getattr(arrivals, "close"))  # noqa: B009
-        done = 0
-        for position in track(range(len(items)), description):
-            while done <= position and (arrival := next(arrivals, None)) is not None:
-                done += arrival[0]
-                job.merge(arrival[1])
+    done = 0
+    try:
+        with closing(arrivals):
+            for position in track(range(len(items)), description):
+                while done <= position and (arrival := next(arrivals, None)) is not None:
+                    done += arrival[0]
+                    job.merge(arrival[1])
+    except (Exception, CancelledError) as error:  # one that is the job's own will come again
+        level = logging.DEBUG if scheduler is None else logging.WARNING
+        logging.getLogger("acbylp").log(level, "the truth is computed here, after %r", error)
 
 
-def _on_cores(job: Job, items: Ints, count: int) -> Iterator[tuple[int, Any]]:
+def _on_cores(job: Job, items: Ints, count: int) -> Arrivals:
     with ExitStack() as stack:
         shares = (items[first::count] for first in range(count))
         children = [stack.enter_context(Child(partial(_reports, job, own))) for own in shares]
         while children:
-            try:
-                child = first_ready(children, Clock(time_left()))
-            except TimeoutError:
-                return
+            child = first_ready(children, Clock(time_left()))
             try:
                 yield child.receive()
             except (StopIteration, ChildDied):
                 children.remove(child)
 
 
-def _reports(job: Job, items: Ints) -> Iterator[tuple[int, Any]]:
-    """Yield how many items were done since the last report, and the findings."""
+def _reports(job: Job, items: Ints) -> Arrivals:
     clock, reported, _ = Clock(), 0, job.findings()
     for done in _turns(job, items):
         if done == len(items) or clock.elapsed > _TURN_SECONDS / 3:
@@ -116,13 +120,11 @@ def _reports(job: Job, items: Ints) -> Iterator[tuple[int, Any]]:
             clock, reported = Clock(), done
 
 
-def _on_cluster(job: Job, items: Ints, pace: float, scheduler: str) -> Iterator[tuple[int, Any]]:
+def _on_cluster(job: Job, items: Ints, pace: float, scheduler: str) -> Arrivals:
     """Send each worker the job once, and then chunks of a second or so."""
-    log, distributed = logging.getLogger("acbylp"), dask()
     with connected(scheduler, time_left()) as client:
         if not (threads := sum(client.nthreads().values())):
-            log.warning("the cluster has no workers, so the truth is computed here")
-            return
+            raise InputError("the cluster has no workers")
         name, count = uuid.uuid4().hex, max(threads, math.ceil(pace * len(items)))
         parcel = client.scatter(cloudpickle.dumps(job), hash=False)
         waiting = np.array_split(items, min(count, len(items)))[::-1]
@@ -131,15 +133,12 @@ def _on_cluster(job: Job, items: Ints, pace: float, scheduler: str) -> Iterator[
             while waiting and len(running) < 2 * threads:
                 task = partial(_on_worker, name, waiting.pop(), time_left())
                 running.add(client.submit(task, parcel, pure=False))
-            try:
-                finished, running = distributed.wait(running, _TURN_SECONDS, "FIRST_COMPLETED")
-                arrivals = [future.result() for future in finished]
-            except TimeoutError:
-                continue
-            except (Exception, CancelledError) as error:
-                log.warning("the cluster failed (%r), so the truth is computed here", error)
-                return
-            yield from arrivals
+            time.sleep(_POLL_SECONDS)
+            finished = {future for future in running if future.done()}
+            running -= finished
+            yield from (future.result() for future in finished)
+            if not client.nthreads():
+                raise InputError("the cluster has lost its workers")
 
 
 def _on_worker(name: str, items: Ints, seconds: float, parcel: bytes) -> tuple[int, Any]:
