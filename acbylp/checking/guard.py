@@ -67,17 +67,18 @@ class Guard:
             try:
                 return child.receive(Clock(_LOOK_SECONDS))
             except ChildDied as ending:
-                raise self._fatal(journal, f"{ending}{_place(journal)}", str(ending)) from None
+                how = f"{ending}{_place(journal)}"
+                raise self._fatal(journal, journal.present()[1], how, str(ending)) from None
             except TimeoutError:
                 if (present := journal.present()) != seen:
                     seen, clock = present, Clock()
                 limit = self.call_limit + self.judging_limit * (present[1] != Activity.CALLING)
                 if clock.elapsed > limit:
                     child.stop()
-                    raise self._fatal(journal, f"did not return in {show(limit)} s") from None
+                    how = f"did not return in {show(limit)} s"
+                    raise self._fatal(journal, present[1], how, TIMEOUT) from None
 
-    def _fatal(self, journal: Journal, ending: str, cause: str = TIMEOUT) -> Exception:
-        activity = journal.present()[1]
+    def _fatal(self, journal: Journal, activity: Activity, ending: str, cause: str) -> Exception:
         if activity == Activity.DRAWING:
             return InputError(f"{self.source.name if self.source else 'the problem'} {ending}")
         case, size = journal.last_case(self.source)

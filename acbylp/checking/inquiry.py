@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 from acbylp.checking.cases import Case
@@ -14,7 +14,8 @@ from acbylp.checking.guard import TIMEOUT, Fatal, Guard
 from acbylp.checking.hunting import MOST_INSTANCES, Hunt, Plan
 from acbylp.checking.journal import Journal
 from acbylp.checking.referee import Truth
-from acbylp.checking.shrinking import Judge, Shrinker, complexity
+from acbylp.checking.restarts import another, minimal
+from acbylp.checking.shrinking import Shrinker
 from acbylp.checking.tally import SMALL, Tally
 from acbylp.checking.trial import Bench, Finding, replay
 from acbylp.model.names import as_source, make_propagator
@@ -23,7 +24,6 @@ from acbylp.support.clock import Clock, Pauses
 from acbylp.support.progress import displaying, track
 from acbylp.support.user_files import forget_user_files
 
-_RESTARTS, _TRIES, _SMALL_ENOUGH = 3, 60, 3
 _FATAL_SECONDS, _QUICK_CALL = 6.0, 0.5
 _ALONE = "It does not recur alone: the propagator is random, or keeps state across problems."
 
@@ -60,7 +60,8 @@ class Inquiry:
     def repeat(self, case: Case) -> Answer:
         """Make the calls of a case, in a new process if the check has any."""
         try:
-            return self._gather(partial(self._repeat, case.to_document()), Answer(Tally()))
+            items = self.guard.run(partial(self._repeat, case.to_document()))
+            return reduce(self._updated, items, Answer(Tally()))
         except Fatal as fatal:
             calls, largest = len(fatal.finding.case.calls), len(case.problem.variables)
             return Answer(Tally(instances=1, calls=calls, largest=largest), fatal.finding)
@@ -79,17 +80,20 @@ class Inquiry:
             except Fatal as fatal:
                 if answer.finding is not None:
                     return answer._replace(note="Shrinking stopped when another case crashed.")
-                tally, (case, fault) = answer.tally, fatal.finding
-                tally.drawn, tally.instances = tally.drawn + 1, tally.instances + 1
-                tally.calls += len(case.calls)
-                limit = self.guard.call_limit
-                if fault.cause != TIMEOUT or not tally.explains_delay(
-                    fatal.size, case.width, limit
-                ):
-                    tally.largest = max(tally.largest, len(case.problem.variables))
+                if not self._only_slow(fatal, answer.tally):
                     return self._shrink_fatal(answer, fatal.finding, plan)
-                tally.too_slow_at, tally.seconds = fatal.size, tally.seconds + limit
-                tally.undecided += len(case.calls)
+
+    def _only_slow(self, fatal: Fatal, tally: Tally) -> bool:
+        """Count the lost instance, and say whether the hunt may go on with smaller ones."""
+        (case, fault), limit = fatal.finding, self.guard.call_limit
+        tally.drawn, tally.instances = tally.drawn + 1, tally.instances + 1
+        tally.calls += len(case.calls)
+        if fault.cause == TIMEOUT and tally.explains_delay(fatal.size, case.width, limit):
+            tally.too_slow_at, tally.seconds = fatal.size, tally.seconds + limit
+            tally.undecided += len(case.calls)
+            return True
+        tally.largest = max(tally.largest, len(case.problem.variables))
+        return False
 
     def _shrink_fatal(self, answer: Answer, first: Finding, plan: Plan) -> Answer:
         """Shrink with a process for each try, and for a short time only."""
@@ -97,18 +101,16 @@ class Inquiry:
         quick = replace(self.guard, call_limit=min(self.guard.call_limit, _QUICK_CALL), watched=())
         hasty = replace(self, guard=quick if first.fault.cause == TIMEOUT else self.guard)
         clock = Clock(min(Clock(plan.time_limit).remaining, _FATAL_SECONDS), Pauses())
-        judge: Judge = lambda case, _: hasty.repeat(case).finding  # noqa: E731
+
+        def judge(case: Case, _: Truth) -> Finding | None:
+            return hasty.repeat(case).finding
+
         best = Shrinker(judge, self.guard.source, first, self._bench(Journal()), clock).run()
         if best is not first and (confirmed := self.repeat(best.case).finding) is not None:
             return answer._replace(finding=confirmed)
         if first.fault.cause == TIMEOUT or self.repeat(first.case).finding is not None:
             return answer._replace(finding=first)
         return answer._replace(finding=first, note=_ALONE, recurs=False)
-
-    def _gather(self, work: Any, answer: Answer) -> Answer:
-        for item in self.guard.run(work):
-            answer = self._updated(answer, item)
-        return answer
 
     def _updated(self, answer: Answer, item: Tally | _Found) -> Answer:
         if isinstance(item, Tally):
@@ -149,11 +151,11 @@ class Inquiry:
             return replay(self.propagator, case, truth, hunt.bench)
 
         cold = partial(self._afresh, hunt.bench)
-        found = _minimal(hunt, first, size, warm, cold, clock)
+        found = minimal(hunt, first, size, warm, cold, clock)
         if found is None and self.spec is not None:  # state outlived an instance
             hunt = replace(hunt, make=self._reloaded)
-            again = _another(hunt, first, [*range(1, max(size, SMALL) + 1)], clock)
-            found = again and _minimal(hunt, *again, cold, cold, clock)
+            again = another(hunt, first, [*range(1, max(size, SMALL) + 1)], clock)
+            found = again and minimal(hunt, *again, cold, cold, clock)
         if found is None:
             return _Found(first.case.to_document(), first.fault, _ALONE, recurs=False)
         note = "Shrinking stopped at the time limit." if clock.expired else None
@@ -172,43 +174,3 @@ class Inquiry:
             source = as_source(source.name)
         case = Case.from_document(json.loads(case.to_document()), source)
         return replay(propagator, case, bench.truth(case.problem), bench, thorough=True)
-
-
-def _minimal(
-    hunt: Hunt, first: Finding, size: int, judge: Judge, confirm: Judge, clock: Clock
-) -> Finding | None:
-    """Return a shrunk case that is confirmed to fail, if this one leads to any."""
-
-    def confirmed(found: Finding) -> Finding | None:
-        return confirm(found.case, hunt.bench.truth(found.case.problem))
-
-    def shrunk(found: Finding) -> Finding:
-        return Shrinker(judge, hunt.source, found, hunt.bench, clock).run()
-
-    if confirmed(first) is None:
-        return None
-    start, size = _another(hunt, first, [*range(1, min(size, SMALL))], clock.part(0.2)) or (
-        first,
-        size,
-    )
-    best = shrunk(start)
-    for _ in range(_RESTARTS):  # shrinking is greedy, and another start may lead further
-        if len(best.case.problem.variables) <= _SMALL_ENOUGH:
-            break
-        if other := _another(hunt, best, [max(1, size - 1), size], clock):
-            best = min(best, shrunk(other[0]), key=lambda found: complexity(found.case))
-    return confirmed(best)
-
-
-def _another(
-    hunt: Hunt, like: Finding, sizes: list[int], clock: Clock
-) -> tuple[Finding, int] | None:
-    """Look for the same fault at each of these sizes in turn."""
-    for size in sizes if hunt.source.fixed is None else ():
-        for _ in range(_TRIES):
-            if clock.expired:
-                return None
-            found = hunt.attempt(size, clock.remaining)
-            if found is not None and found.fault.resembles(like.fault):
-                return found, size
-    return None

@@ -110,6 +110,8 @@ class _Comparison:
     def vertices(self) -> Iterator[FormulationFault]:
         """Solve under random costs, now and then with one value forced."""
         problem, edges = self._problem, self._problem.edges
+        largest = np.abs(problem.program.matrix.data).max(initial=1.0)
+        clear = min(_CLEARLY_FRACTIONAL, 0.1 / largest)  # a big M leaves a share of 1 / M
         for costs in itertools.islice(objectives(problem, self._rng), 4 * self._effort):
             check_time()
             face = self._domains
@@ -119,12 +121,12 @@ class _Comparison:
                 if (point := vertex_under(problem, costs, face)) is None:
                     continue
                 shares = point[: len(edges)]
-                if np.abs(shares - shares.round()).max() < _CLEARLY_FRACTIONAL:
+                if np.abs(shares - shares.round()).max() < clear:
                     continue
                 # Nearly tied costs could leave a point of the helpers between two solutions.
                 nudged = costs + self._rng.normal(0, 1e-4, len(costs))
                 again = vertex_under(problem, nudged, face)
-                if again is not None and np.allclose(again[: len(edges)], shares):
+                if again is not None and np.abs(again[: len(edges)] - shares).max() < clear / 10:
                     yield self._fractional(shares)
 
     def _sample(self, known: Iterable[Ints], clock: Clock) -> Iterator[Ints]:
@@ -223,9 +225,8 @@ class _Comparison:
         return FormulationFault(flaw, message, dict.fromkeys(self._problem.edges.pairs(chosen), 1))
 
     def _fractional(self, shares: Floats) -> FormulationFault:
-        used = shares > tolerances.INTEGRALITY
+        used = shares > 0
         point = dict(zip(self._problem.edges.pairs(used), shares[used].tolist(), strict=True))
-        whole = 1 - tolerances.INTEGRALITY
-        parts = [f"{show(share)} of {x} = {v}" for (x, v), share in point.items() if share < whole]
+        parts = [f"{share:.9g} of {x} = {v}" for (x, v), share in point.items() if share < 1]
         message = f"the LP is declared ideal, but it has a vertex with {abridge(parts, _SHOWN)}"
         return FormulationFault("not-ideal", message, point)

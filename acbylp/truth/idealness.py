@@ -45,12 +45,12 @@ class VertexSearch(Result):
         if self.point is None:
             return None
         shares = self.point[: len(self.problem.edges)]
-        used = shares > tolerances.INTEGRALITY
+        used = shares > 0
         return dict(zip(self.problem.edges.pairs(used), shares[used].tolist(), strict=True))
 
     def table(self) -> Table:
         rows = [(*pair, share) for pair, share in (self.vertex or {}).items()]
-        rows.sort(key=lambda row: row[2] >= 1 - tolerances.INTEGRALITY)
+        rows.sort(key=lambda row: row[2] >= 1)
         if self.empty:
             notes = ["The LP is infeasible, so it has no vertex."]
         elif not rows:
@@ -86,7 +86,7 @@ def find_fractional_vertex(
         done += 1
         if (point := vertex_under(problem, next(trial_costs), problem.edges.mask())) is None:
             return VertexSearch(problem, None, done, empty=True)
-        chosen = np.flatnonzero(point[: program.n_edges] >= 1 - tolerances.INTEGRALITY)
+        chosen = np.flatnonzero(point[: program.n_edges] >= 1)
         whole = len(chosen) == len(problem.variables)
         if not whole or not problem.satisfies(problem.edges.values_at(chosen)):
             return VertexSearch(problem, point, done)

@@ -83,7 +83,7 @@ def test_a_large_counterexample_of_any_kind_shrinks(kind, monkeypatch):
 
     smallest = problem_class(kind).random(np.random.default_rng(0), 1)
     monkeypatch.setattr("acbylp.checking.hunting.sizes", lambda *_: [4] * 50)
-    monkeypatch.setattr("acbylp.checking.inquiry._TRIES", 0)
+    monkeypatch.setattr("acbylp.checking.restarts._TRIES", 0)
     result = check(loses_ties, kind, isolate=False)
     assert result.violation == "false-failure"
     # Dropping any edge or city of a bare cycle leaves no tour, so shrinking ends there.

@@ -38,7 +38,7 @@ def _short_shrinking(monkeypatch):
 
 @pytest.mark.parametrize(
     ("name", "words"),
-    [("reads_nowhere", r"test_guard.py, line"), ("never_ends", "did not return in 1 s")],
+    [("reads_nowhere", r"test_guard.py, line"), ("never_ends", "it did not return in 1 s")],
 )
 def test_from_the_command_line(name, words, cli, tmp_path):
     settings = ["--problem", "assignment", "--save", tmp_path, "--call-limit", 1, "--json"]

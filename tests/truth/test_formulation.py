@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from user_problems import Knapsack, Tree
 
+from acbylp import find_fractional_vertex
 from acbylp.formulations import BinaryProgram
 from acbylp.model.names import problem_class
 from acbylp.support.clock import Clock
@@ -69,6 +70,14 @@ def test_a_false_claim_of_idealness():
     assert set(fault_of(triangle).shares.values()) == {0.5}
     assert fault_of(items(40, ideal=True), effort=1).flaw == "not-ideal"
     assert fault_of(Knapsack([3, 1, 2], [1, 1, 1], 2, ideal=True)) is None
+
+
+def test_a_vertex_that_a_big_m_leaves_nearly_whole():
+    problem = BinaryProgram(
+        [100, 0], [[-1e7, 1]], upper=0, integer=[1, 0], bounds=([0, 1], 1), ideal=True
+    )
+    assert fault_of(problem).shares[1, 1] == pytest.approx(1e-7)
+    assert find_fractional_vertex(problem).vertex[1, 1] == pytest.approx(1e-7)
 
 
 def test_right_lps_are_not_blamed_for_rounding_or_lazy_rows():
