@@ -1,8 +1,11 @@
 """The scoreboard's instances of the kinds that have no generator. Costs are from 1 to 100."""
 
+import itertools
+
 import numpy as np
 
 from acbylp import formulations as kinds
+from acbylp.formulations.max_csp import WeightedTable
 
 Generator = np.random.Generator
 
@@ -47,6 +50,16 @@ def resource_path(rng: Generator, size: int) -> kinds.ResourcePath:
 def _arcs(rng: Generator, size: int) -> list[tuple[int, int, int, int]]:
     ends = [(i, j) for i in range(1, size) for j in range(i + 1, min(size, i + 4) + 1)]
     return [(i, j, int(rng.integers(1, 101)), int(rng.integers(1, 101))) for i, j in ends]
+
+
+def max_csp(rng: Generator, size: int) -> kinds.MaxCSP:
+    """Each variable has four values, and each pair of variables has a table of costs."""
+    rows = list(itertools.product(range(4), repeat=2))
+    tables = [
+        WeightedTable(scope, dict(zip(rows, rng.integers(1, 101, 16).tolist(), strict=True)))
+        for scope in itertools.combinations(range(size), 2)
+    ]
+    return kinds.MaxCSP(dict.fromkeys(range(size), range(4)), tables)
 
 
 def binary_program(rng: Generator, size: int) -> kinds.BinaryProgram:

@@ -22,9 +22,9 @@ if TYPE_CHECKING:
 
 # A generator, or a function of solver_instances, with its size.
 _INSTANCES = (
-    *("assignment:20", "gcc:24", "regular:20,4", "diagram:15", "sequence:30", "knapsack:30"),
+    *("assignment:20", "gcc:24", "regular:20,4", "diagram:15", "sequence:30", "knapsack-rows:30"),
     *("nvalue:25", "set_cover:40", "p_median:10", "shortest_path:25", "resource_path:25"),
-    *("spanning-tree:8", "circuit:10", "tsp:9", "multi-alldiff:7", "max-csp:7,4"),
+    *("spanning-tree:8", "circuit:10", "tsp:9", "multi-alldiff:6", "max_csp:7"),
     "binary_program:12",
 )
 _PERCENTS, _TABLED = (0, 2, 5, 10, 20), 2

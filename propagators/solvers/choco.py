@@ -3,10 +3,13 @@
 import operator
 import re
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from importlib import metadata
 
+import numpy as np
+
 from acbylp.propagators.solvers.back_end import PythonBackEnd
-from acbylp.propagators.solvers.vocabulary import Automaton, Row, Var
+from acbylp.propagators.solvers.vocabulary import Automaton, Row, Var, Weights
 
 _ALL_DIFFERENT = {"domain": "AC", "bounds": "BC", "value": "FC"}
 _CARDINALITY = {"domain": "AC", "bounds": "BC", "value": "DEFAULT"}
@@ -82,30 +85,56 @@ while solver.solve():
         self._post("global_cardinality", xs, list(counts), taken, False, _CARDINALITY[self.level])
 
     def regular(self, xs: list[Var], automaton: Automaton) -> None:
-        self.unrolled(xs, automaton)  # a cost automaton ends the process when no word fits
+        """A cost automaton ends the process when no word fits, so a plain one goes first."""
+        self.unrolled(xs, automaton)
         triples = automaton.triples()
         self.write("automaton = FiniteAutomaton()")
         self.write(f"for _ in range({1 + max(to for _, _, to in triples)}): automaton.add_state()")
         self.write(f"for at, value, to in {triples}: automaton.add_transition(at, to, value)")
         self.write("automaton.set_initial_state(0)")
         self.write(f"automaton.set_final(*{automaton.accepting})")
-        taken = self.take_costs(xs, 1 + max(self.domains[x][-1] for x in xs))
-        if taken is None:
-            self._post("regular", xs, Var("automaton"))
+        self._post("regular", xs, Var("automaton"))
+        if self.model != "plain" and xs == self.xs:
+            self._resources.append((self.costs, None, self.limit))
+
+    @cached_property
+    def _resources(self) -> list[tuple[Mapping[Var, Weights], int | None, int | None]]:
+        """The cost and then the further sums, once there is an automaton to carry them."""
+        return []
+
+    def weighted_sum(
+        self, terms: Mapping[Var, Weights], least: int | None, most: int | None
+    ) -> None:
+        super().weighted_sum(terms, least, most)
+        if self._resources and self.model == "global":
+            self._resources.append((terms, least, most))
+
+    def finish(self) -> None:
+        if not self._resources:
+            super().finish()
             return
-        costs, limit = taken
-        total = self.variable(range(limit + 1))
+        matrices, totals = zip(*(self._resource(*own) for own in self._resources), strict=True)
         if self.model == "cost-regular":
-            self.write(
-                f"priced = cost_automaton.make_single_resource(automaton, {costs}, 0, {limit})"
-            )
-            self._post("cost_regular", xs, total, Var("priced"))
+            given = f"{matrices[0]}, 0, {self.domains[totals[0]][-1]}"
+            self.write(f"priced = cost_automaton.make_single_resource(automaton, {given})")
+            self._post("cost_regular", self.xs, totals[0], Var("priced"))
         else:
-            nested = [[[cost] for cost in row] for row in costs]
-            self.write(
-                f"priced = cost_automaton.make_multi_resources(automaton, {nested}, [{total}])"
-            )
-            self._post("multi_cost_regular", xs, [total], Var("priced"))
+            given = f"{np.stack(matrices, axis=-1).tolist()}, {list(totals)}"
+            self.write(f"priced = cost_automaton.make_multi_resources(automaton, {given})")
+            self._post("multi_cost_regular", self.xs, list(totals), Var("priced"))
+
+    def _resource(
+        self, terms: Mapping[Var, Weights], least: int | None, most: int | None
+    ) -> tuple[list[list[int]], Var]:
+        """Return the weights by variable and value, shifted up from zero, and their total."""
+        lowest, highest = self.reach(terms, least, most)
+        self.fits(highest - lowest)
+        first = lowest if least is None else max(least, lowest)
+        last = highest if most is None else min(most, highest)
+        values = range(1 + max(self.domains[x][-1] for x in self.xs))
+        rows = (self.shifted(x, terms.get(x, {})) for x in self.xs)
+        total = self.variable(range(first - lowest, last - lowest + 1))
+        return [[row.get(value, 0) for value in values] for row in rows], total
 
     def at_most_values(self, xs: list[Var], count: Var) -> None:
         self._post("at_most_n_values", xs, count, self.level == "domain")

@@ -1,5 +1,6 @@
 """Each global constraint in terms of sums and tables, for a solver that lacks it."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 import networkx as nx
@@ -76,6 +77,11 @@ class Decompositions(Writer):
     def cost_table(self, xs: list[Var], costs: Mapping[Row, int]) -> None:
         """A further column holds the rank of each tuple's cost."""
         possible = self.within_domains(xs, costs)
+        if len(xs) == 1 and len(possible) == len(self.domains[xs[0]]):
+            own = Counter(self.costs.get(xs[0], {}))
+            own.update({value: cost for (value,), cost in possible.items()})
+            self.costs[xs[0]] = own
+            return
         if len(xs) > 1 and not any(possible.values()):
             self.table(xs, list(possible))
             return

@@ -9,17 +9,16 @@ import numpy as np
 from scipy import sparse
 
 from acbylp import formulations as kinds
+from acbylp.formulations.cp_model.problem import ConstraintModel
 from acbylp.model.problem import Problem
 from acbylp.propagators.solvers import automata
-from acbylp.propagators.solvers.statement import Statement
+from acbylp.propagators.solvers.cp_models import cp_model
+from acbylp.propagators.solvers.statement import MAX_ENTRIES, Statement
 from acbylp.propagators.solvers.vocabulary import Ends, Row
 from acbylp.propagators.solvers.vocabulary import Vocabulary as Says
 from acbylp.support.arrays import Floats
 from acbylp.support.clock import check_time
 from acbylp.support.errors import Declined
-
-MAX_ENTRIES = 5_000_000
-"""Entries in all the tables of one model, or in all its arrays that are indexed by a value."""
 
 
 def state(problem: Problem) -> Statement:
@@ -134,13 +133,11 @@ def _tsp(problem: kinds.TSP, s: Statement) -> None:
 
 def _max_csp(problem: kinds.MaxCSP, s: Statement) -> None:
     """Each constraint is the table of its costs."""
-    domains = list(problem.domains.values())
-    if sum(math.prod(len(domains[i]) for i in scope) for scope in problem.scopes) > MAX_ENTRIES:
-        raise Declined(f"as tables, its constraints have more than {MAX_ENTRIES:,} tuples")
     s.number_each_domain()
     s.costs = np.zeros(len(s.edges))
     s.max_cost = math.inf if problem.max_cost is None else problem.max_cost
     listed = list(s.edges.labelled(s.edges.mask()).values())
+    s.reserve(sum(math.prod(len(listed[i]) for i in own) for own in problem.scopes), "the problem")
     for number, scope in enumerate(problem.scopes):
         check_time()
         rows = itertools.product(*(range(len(listed[i])) for i in scope))
@@ -148,6 +145,11 @@ def _max_csp(problem: kinds.MaxCSP, s: Statement) -> None:
         charges = ((row, problem.charge(number, t)) for row, t in zip(rows, tuples, strict=True))
         costs: dict[Row, float] = {row: cost for row, cost in charges if cost < math.inf}
         s.post_priced(Says.cost_table, [s.xs[i] for i in scope], costs=costs)
+
+
+def _side_constrained(problem: kinds.SideConstrained, s: Statement) -> None:
+    _model(problem.base, s)
+    _rows(s, problem.usage, problem.lower, problem.upper)
 
 
 def _linear_program(problem: Problem, s: Statement) -> None:
@@ -184,4 +186,6 @@ _MODELS: dict[type[Problem], Callable[[Any, Statement], None]] = {
     kinds.SpanningTree: _spanning_tree,
     kinds.TSP: _tsp,
     kinds.MaxCSP: _max_csp,
+    kinds.SideConstrained: _side_constrained,
+    ConstraintModel: cp_model,
 }

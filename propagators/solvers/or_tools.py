@@ -5,7 +5,9 @@ from importlib import metadata
 
 from acbylp.propagators.solvers.back_end import PythonBackEnd
 from acbylp.propagators.solvers.vocabulary import Automaton, Row, Var
+from acbylp.support.errors import Declined
 
+_WIDEST = 10**8
 _SUMS = {"<=": "ScalProdLessOrEqual", ">=": "ScalProdGreaterOrEqual", "==": "ScalProdEquality"}
 
 
@@ -54,6 +56,8 @@ solver.EndSearch()"""
         self._post(_SUMS[relation], xs, factors, side)
 
     def element(self, index: Var, array: list[int], result: Var) -> None:
+        if max(array) - min(array) > _WIDEST:
+            raise Declined(f"it keeps a bit for each number, and costs span over {_WIDEST:,}")
         self.write(f"solver.Add(solver.Element({array}, {index}) == {result})", "Element")
 
     def reify(self, x: Var, value: int, flag: Var) -> None:

@@ -5,7 +5,7 @@ import math
 import os
 from contextlib import suppress
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -90,17 +90,15 @@ class SolverPropagator(Propagator[Problem]):
         return False
 
     def attach(self, problem: Problem, record: bool) -> Filter:
-        stated: list[Statement] = []
+        try:
+            statement = models.state(problem)
+        except Declined as refusal:
+            return partial(_decline, str(refusal))
 
         def run(domains: Mask, upper_bound: float) -> Outcome:
-            stated[:] = stated or [models.state(problem)]
-            try:
-                left = self._ask(self._write(stated[0], domains, upper_bound).request(False))
-            except NoSolution:
-                left = None
-            if left is None:
+            if (left := self._answer(statement, domains, upper_bound, False)) is None:
                 return Outcome(None)
-            kept = domains & stated[0].mask(left)
+            kept = domains & statement.mask(left)
             return Outcome(kept if problem.edges.sizes(kept).all() else None)
 
         return run
@@ -110,10 +108,7 @@ class SolverPropagator(Propagator[Problem]):
     ) -> set[tuple[Any, ...]]:
         """Return every solution that the solver finds for its model. This tests the model."""
         statement = models.state(problem)
-        try:
-            found = self._ask(self._write(statement, domains, upper_bound).request(True))
-        except NoSolution:
-            found = None
+        found = self._answer(statement, domains, upper_bound, True)
         masks = (statement.mask([[code] for code in row]) for row in set(map(tuple, found or ())))
         return {tuple(problem.edges.values_at(mask)) for mask in masks}
 
@@ -170,6 +165,12 @@ class SolverPropagator(Propagator[Problem]):
         writer.finish()
         return writer
 
+    def _answer(self, statement: Statement, domains: Mask, upper_bound: float, every: bool) -> Any:
+        try:
+            return self._ask(self._write(statement, domains, upper_bound).request(every))
+        except NoSolution:
+            return None
+
     @cached_property
     def _running(self) -> dict[int, LineProcess]:
         """The solver's process, for each of our own. After a fork, the parent's is left alone."""
@@ -198,3 +199,7 @@ class SolverPropagator(Propagator[Problem]):
         if "error" in reply:
             raise PropagatorError(f"{self.version} raised {reply['error']}")
         return reply["answer"]
+
+
+def _decline(reason: str, *_: Any) -> Outcome:
+    raise Declined(reason)

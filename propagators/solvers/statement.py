@@ -12,6 +12,10 @@ from acbylp.model.problem import Problem
 from acbylp.propagators.solvers import integers
 from acbylp.propagators.solvers.vocabulary import Row, Var, Vocabulary
 from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.errors import Declined
+
+MAX_ENTRIES = 2_000_000
+"""Tuples in all the tables of one model, or entries in all its arrays that a value indexes."""
 
 _Arguments = ParamSpec("_Arguments")
 
@@ -28,11 +32,18 @@ class Statement:
         self.offset = problem.offset
         self.max_cost = math.inf
         """No solution costs more, whatever the bound."""
+        self._tuples = 0
         self._constraints: list[tuple[str, tuple[Any, ...], Mapping[Row, float] | None]] = []
 
     def number_each_domain(self) -> None:
         """Code each value by its place in its domain, for a model that never compares two."""
         self.codes = np.arange(len(self.edges)) - self.edges.starts[self.edges.variable_of]
+
+    def reserve(self, tuples: int, what: str) -> None:
+        """Decline before tables grow too large to list."""
+        self._tuples += tuples
+        if self._tuples > MAX_ENTRIES:
+            raise Declined(f"{what} goes in as tables, which would pass {MAX_ENTRIES:,} tuples")
 
     def post(
         self,

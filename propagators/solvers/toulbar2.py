@@ -101,9 +101,8 @@ answer = [[solution[x] for x in xs] for _, solution in cfn.GetSolutions()]"""
     def finish(self) -> None:
         lowest, highest = self.reach(self.costs, None, self.limit)
         self.fits(highest - lowest)
-        for x in self.costs:
-            costs = dict(zip(self.domains[x], self.shifted_costs(x), strict=True))
-            if any(costs.values()):
+        for x, own in self.costs.items():
+            if any((costs := self.shifted(x, own)).values()):
                 self._post("Function", [x], [costs.get(value, 0) for value in self._span(x)])
         if self.limit is not None:
             self.fits(above := self.limit - lowest + 1)

@@ -147,31 +147,10 @@ class Writer(Vocabulary):
         self.element(x, list(array.values()), result)
         return result, 1, 0
 
-    def take_costs(self, xs: Sequence[Var], width: int) -> tuple[list[list[int]], int] | None:
-        """Hand the bound to a global constraint on ``xs``, unless the plain model is wanted.
-
-        Return the cost of each value below ``width`` for each variable, and the most that they may
-        add up to. The costs are shifted so that the least in each domain is zero.
-        """
-        if self.model == "plain" or not self.priced() <= set(xs):
-            return None
-        lowest, highest = self.reach(self.costs, None, self.limit)
-        self.fits(highest - lowest)
-        matrix = [[0] * width for _ in xs]
-        for x, row in zip(xs, matrix, strict=True):
-            for value, cost in zip(self.domains[x], self.shifted_costs(x), strict=True):
-                row[value] = cost
-        self.bounded()
-        return matrix, (highest if self.limit is None else min(highest, self.limit)) - lowest
-
-    def shifted_costs(self, x: Var) -> list[int]:
-        """Return the cost of each value of ``x``, above that of its cheapest."""
-        costs = [self.costs.get(x, {}).get(v, 0) for v in self.domains[x]]
-        return [cost - least for least in [min(costs)] for cost in costs]
-
-    def priced(self) -> set[Var]:
-        """Return the variables whose values differ in cost."""
-        return {x for x in self.costs if any(self.shifted_costs(x))}
+    def shifted(self, x: Var, weights: Weights) -> dict[int, int]:
+        """Return the weight of each value of ``x``, above that of its lightest."""
+        least = min(weights.get(value, 0) for value in self.domains[x])
+        return {value: weights.get(value, 0) - least for value in self.domains[x]}
 
     def bounded(self) -> None:
         """Note that a constraint already keeps the cost within the limit."""

@@ -112,6 +112,13 @@ def test_decimal_costs_and_weights_are_scaled_exactly(solver, name):
     assert len(solver(name).solutions(problem, every, 1e300)) == 3
 
 
+@pytest.mark.parametrize("name", ["cp-sat", "toulbar2"])
+def test_costs_past_32_bits_are_exact(solver, name):
+    problem = Assignment([[1, 9e10, 0], [9e10 + 1, 2, 7]])
+    left = solver(name).start(problem)(problem.edges.mask(), 9e10).domains
+    assert problem.edges.labelled(left) == {1: [1, 3], 2: [2, 3]}
+
+
 @pytest.mark.parametrize("name", SOLVERS)
 def test_an_automaton_without_a_word_is_a_failure_and_no_crash(solver, name):
     problem = Regular([[1, 2]] * 3, [(0, 1, 1), (1, 2, 0)], 0, [0])
@@ -136,6 +143,7 @@ def test_a_subclass_is_not_taken_for_its_parent(solver):
         ("choco", Assignment([[1, 3e7, 5], [2, 1, 7]]), "past the solver's 21,474,836"),
         ("choco", Knapsack([3, 4], [2 * 10**7] * 2, 3 * 10**7), "past the solver's"),
         ("gecode", Assignment([[1, 3e9, 5], [2, 1, 7]]), "past the solver's 2,147,483,646"),
+        ("ortools", Assignment([[1, 5e9, 0], [2, 1, 7]]), "a bit for each number"),
         ("toulbar2", Assignment([[1, math.pi], [2, 1]]), "too many decimals"),
         ("ortools", BinaryProgram([1, 1], [[1, 1]], 1, integer=[True, False]), "continuous"),
     ],

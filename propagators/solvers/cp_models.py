@@ -1,0 +1,127 @@
+"""A model of constraint programming: its alldifferents and sums as such, the rest as tables."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from acbylp.formulations.cp_model.expressions import Expression, evaluate, operands
+from acbylp.formulations.cp_model.problem import ConstraintModel
+from acbylp.propagators.solvers.statement import Statement
+from acbylp.propagators.solvers.vocabulary import Row, Var
+from acbylp.propagators.solvers.vocabulary import Vocabulary as Says
+from acbylp.support.clock import check_time
+
+_SIDES = {"==": (0, 0), "<=": (-math.inf, 0), "<": (-math.inf, -1)}
+
+
+def cp_model(problem: ConstraintModel, s: Statement) -> None:
+    translator = _Translator(problem, s)
+    for constraint in problem.constraints:
+        translator.require(constraint)
+    translator.charge(problem.objective, problem.sign)
+
+
+class _Translator:
+    def __init__(self, problem: ConstraintModel, s: Statement) -> None:
+        self._s = s
+        self._domains: Any = s.edges.labelled(s.edges.mask())
+        self._xs: dict[Any, Var] = dict(zip(problem.variables, s.xs, strict=True))
+        values = np.array(s.edges.values, dtype=np.int64)
+        self._least = int(values.min(initial=0))
+        s.codes = values[s.edges.value_of] - self._least
+        s.costs, s.offset = np.zeros(len(s.edges)), 0.0
+
+    def require(self, condition: Expression) -> None:
+        match condition:
+            case ("and", parts):
+                for part in parts:
+                    self.require(part)
+            case ("alldifferent", scope, ()) if _are_variables(scope):
+                self._s.post(Says.all_different, [self._xs[x] for x in scope])
+            case ("circuit", scope) if _are_variables(scope) and self._are_vertices(scope):
+                for i, x in enumerate(scope):
+                    self._s.post(Says.weighted_sum, {self._xs[x]: {i: 1}}, None, 0)
+                self._s.post(Says.circuit, [self._xs[x] for x in scope])
+            case (relation, left, right) if relation in _SIDES and self._row(relation, left, right):
+                pass
+            case _:
+                scope, values = self._tabulated(condition, f"a constraint ({_name(condition)})")
+                self._table(scope, {row: 0.0 for row, holds in values.items() if holds})
+
+    def charge(self, objective: Expression, sign: float) -> None:
+        """Make one table for all the terms that have the same variables."""
+        tables: dict[tuple[str, ...], dict[Row, float]] = {}
+        for factor, term in _terms(objective, sign):
+            scope, values = self._tabulated(term, f"a term of the objective ({_name(term)})")
+            before = tables.get(scope, dict.fromkeys(values, 0.0))
+            tables[scope] = {r: before[r] + factor * v for r, v in values.items() if r in before}
+        for scope, costs in tables.items():
+            self._table(scope, costs)
+
+    def _are_vertices(self, scope: tuple[str, ...]) -> bool:
+        return self._least == 0 and all(max(self._domains[x]) < len(scope) for x in scope)
+
+    def _row(self, relation: str, left: Expression, right: Expression) -> bool:
+        """Post a comparison as a sum, if each term has one variable and always has a value."""
+        terms = [*_terms(left, 1), *_terms(right, -1)]
+        if any(len(_variables(term)) > 1 for _, term in terms):
+            return False
+        pairs, weights, constant = [], [], 0
+        try:
+            for factor, term in terms:
+                for x in (scope := _variables(term)):
+                    pairs += [self._s.edges.index(x, value) for value in self._domains[x]]
+                    weights += [factor * evaluate(term, {x: value}) for value in self._domains[x]]
+                constant += 0 if scope else factor * evaluate(term, {})
+        except ArithmeticError:
+            return False
+        lower, upper = (side - constant for side in _SIDES[relation])
+        self._s.post_row(np.array(pairs, dtype=np.int64), weights, lower, upper)
+        return True
+
+    def _tabulated(
+        self, expression: Expression, what: str
+    ) -> tuple[tuple[str, ...], dict[Row, Any]]:
+        """Return its variables, and its value on each tuple of their codes on which it has one."""
+        scope, values = _variables(expression), {}
+        self._s.reserve(math.prod(len(self._domains[x]) for x in scope), what)
+        for taken in itertools.product(*(self._domains[x] for x in scope)):
+            check_time()
+            with suppress(ArithmeticError):
+                value = evaluate(expression, dict(zip(scope, taken, strict=True)))
+                values[tuple(v - self._least for v in taken)] = value
+        return scope, values
+
+    def _table(self, scope: tuple[str, ...], costs: dict[Row, float]) -> None:
+        if scope:
+            self._s.post_priced(Says.cost_table, [self._xs[x] for x in scope], costs=costs)
+        elif costs:
+            self._s.offset += costs[()]
+        else:
+            self._s.post(Says.weighted_sum, {}, 1, None)
+
+
+def _terms(expression: Expression, factor: Any) -> Iterator[tuple[Any, Expression]]:
+    if _name(expression) != "sum":
+        yield factor, expression
+        return
+    for weight, term in zip(*expression[1:], strict=True):
+        yield from _terms(term, factor * weight)
+
+
+def _variables(expression: Expression) -> tuple[str, ...]:
+    if isinstance(expression, str):
+        return (expression,)
+    return tuple(sorted({x for operand in operands(expression) for x in _variables(operand)}))
+
+
+def _are_variables(scope: tuple[Expression, ...]) -> bool:
+    return all(isinstance(x, str) for x in scope) and len(set(scope)) == len(scope) > 1
+
+
+def _name(expression: Expression) -> str:
+    return expression[0] if isinstance(expression, tuple) else "literal"
