@@ -75,7 +75,7 @@ def _window(report: AuditReport, own: Mapping[Verdict, Floats], known: Mask) -> 
     past = values[values > report.problem.cutoff(max(low, bound))]
     if len(past) > _FEWEST_POINTS:
         missed = (report.lp_values[known & report.lp_must_go & verdict.kept] for verdict in own)
-        ends = sorted(np.quantile(each, 0.98) for each in missed if len(each)) or [low]
+        ends = sorted(float(np.quantile(each, 0.98)) for each in missed if len(each)) or [low]
         reach = low + 2.5 * (bound - low), past[max(_FEWEST_POINTS, len(past) // 30)]
         high = min(high, max(*reach, ends[(len(ends) - 1) // 2]))
     high = max(high, min(bound, low + 3 * (high - low))) if high > low else max(high, bound)

@@ -48,7 +48,7 @@ def switch_layers(verdict: Verdict, colour: str, first: int, count: int, names: 
         for layer in _faults(verdict, colour, shown)
     ]
     rightly = ~np.logical_or.reduce([np.zeros_like(one), *(layer.items for layer in faults)])
-    return [*(Layer(items & rightly, *look) for items, *look in plain), *faults]
+    return [*(Layer(items & rightly, name, shade) for items, name, shade in plain), *faults]
 
 
 def _faults(verdict: Verdict, colour: str, shown: Mask) -> list[Layer]:

@@ -64,10 +64,10 @@ def draw_route(ax: Axes, verdict: Verdict, colour: str, route: Route) -> str:
     for name, vertex in (("source", route.source), ("target", route.target)):
         x, y = points[route.vertices.index(vertex)]
         ax.plot(x, y, "s", color=DARK, markersize=3.5)
-        label = ax.annotate(
+        text = ax.annotate(
             name, (x, y), (0, 5), textcoords="offset points", ha="center", size="small"
         )
-        label.set_path_effects([withStroke(linewidth=2.5, foreground="white")])
+        text.set_path_effects([withStroke(linewidth=2.5, foreground="white")])
     ax.locator_params("x", integer=True, nbins=6)
     ax.spines["left"].set_visible(False)
     ax.set(yticks=[], xlabel="vertices, by the fewest arcs from the source")

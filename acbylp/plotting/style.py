@@ -121,9 +121,6 @@ def log_scale(axis: Axis) -> None:
     """Make an axis logarithmic, with plain numbers at its ticks."""
     (axis.axes.set_xscale if isinstance(axis, XAxis) else axis.axes.set_yscale)("log")
     low, high = sorted(axis.get_view_interval())
-    axis.set_major_locator(
-        LogLocator(
-            subs=(1,) if high > (100 if isinstance(axis, XAxis) else 300) * low else (1, 2, 5)
-        )
-    )
+    span = 100 if isinstance(axis, XAxis) else 300
+    axis.set_major_locator(LogLocator(subs=(1,) if high > span * low else (1, 2, 5)))
     axis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())

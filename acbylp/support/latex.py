@@ -27,6 +27,7 @@ _GREEK = re.compile(
     r"GREEK SMALL LETTER (?!OMICRON)(\w+)"
     r"|GREEK CAPITAL LETTER (GAMMA|DELTA|THETA|LAMDA|XI|PI|SIGMA|PHI|PSI|OMEGA)"
 )
+_ROOMY_COLUMNS = 7
 _NEGATIVE = re.compile(r"-(?=[\d.]|inf$)")
 _RANGE = re.compile(r"\d+-\d+\*?")
 
@@ -35,7 +36,6 @@ def tabular(table: Table) -> str:
     """Return every row of the table, between comments that hold its title and its notes."""
     numeric = table.numeric_columns() or [False] * max(1, len(table.columns))
     lines = [
-        _comment(table.title),
         rf"\begin{{tabular}}{{@{{}}{''.join('r' if right else 'l' for right in numeric)}@{{}}}}",
         r"\toprule",
         _line(table.columns, numeric),
@@ -43,9 +43,10 @@ def tabular(table: Table) -> str:
         *(_line(row, numeric) for row in table.rows),
         r"\bottomrule",
         r"\end{tabular}",
-        *map(_comment, table.notes),
     ]
-    return "\n".join(lines) + "\n"
+    if len(numeric) > _ROOMY_COLUMNS:
+        lines = [r"\begingroup\setlength{\tabcolsep}{3pt}%", *lines[:-1], lines[-1] + r"\endgroup"]
+    return "\n".join([_comment(table.title), *lines, *map(_comment, table.notes)]) + "\n"
 
 
 def escape(text: str) -> str:

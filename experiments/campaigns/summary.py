@@ -23,6 +23,10 @@ def completed(row: Row) -> bool:
     return bool(row["run"] == "ok" and row.get("status", "audited") in answers)
 
 
+def _declined(row: Row) -> bool:
+    return row.get("status") == "declined"
+
+
 def _count(rows: Iterable[Row], test: Callable[[Row], Any]) -> int:
     return sum(bool(test(row)) for row in rows)
 
@@ -66,8 +70,9 @@ _COLUMNS: dict[str, dict[str, Callable[[list[Row]], Any]]] = {
     "any": {
         "median seconds": lambda rows: _median(rows, "seconds"),
         "timed out": lambda rows: _count(
-            rows, lambda r: r["run"] != "crashed" and not completed(r)
+            rows, lambda r: r["run"] != "crashed" and not completed(r) and not _declined(r)
         ),
+        "declined": lambda rows: _count(rows, _declined),
         "crashed": lambda rows: _count(rows, lambda row: row["run"] == "crashed"),
     },
 }

@@ -3,9 +3,8 @@
 import importlib.util
 import itertools
 import math
-import os
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +15,8 @@ from acbylp.auditing.sweeps.subjects import Subject
 from acbylp.experiments.campaigns.records import read_rows
 from acbylp.experiments.campaigns.runner import run_tasks
 from acbylp.experiments.campaigns.tasks import Row, Task
+from acbylp.experiments.campaigns.travel import pack, unpack
 from acbylp.support.children import usable_cores
-from acbylp.support.user_files import Reference
 
 _SEEDS_PER_RUN = 5
 _GRACE_SECONDS = 300.0
@@ -42,11 +41,14 @@ def spread_sweep(
     with tempfile.TemporaryDirectory() as folder:
         results = spread.results or Path(folder, "sweep.jsonl")
         try:
-            run_tasks(tasks, results, workers=workers, scheduler=spread.scheduler, retry=True)
+            rows = run_tasks(
+                tasks, results, workers=workers, scheduler=spread.scheduler, retry=True
+            )
         except KeyboardInterrupt:
-            done.update(_finished(tasks, results))
+            stored = read_rows(results) if results.exists() else {}
+            done.update(_measured(stored[key] for key in map(Task.key, tasks) if key in stored))
             raise
-        done.update(_finished(tasks, results))
+    done.update(_measured(rows))
 
 
 def run(
@@ -55,12 +57,17 @@ def run(
     options: dict[str, Any],
     propagators: list[str] | None,
     plan: dict[str, Any],
+    places: dict[str, str] | None = None,
     **files: Path,
 ) -> Row:
     """Do one run. ``seeds`` has the seed of each instance, by its name."""
-    source = _arrived(instance, files.get("file"))
+    if "problem" in files:
+        options = {**options, "problem": unpack(options["problem"], files["problem"])}
+    source = unpack(instance, files.get("file"))
     subjects = [Subject(name, source, seed, options) for name, seed in seeds.items()]
-    specs = propagators and [_arrived(p, files.get(f"code{i}")) for i, p in enumerate(propagators)]
+    specs = propagators and [
+        unpack(spec, files.get(f"code{i}"), places) for i, spec in enumerate(propagators)
+    ]
     bounds = Ladder(**plan["bounds"]) if isinstance(plan["bounds"], dict) else plan["bounds"]
     work = Sweep(subjects, specs, Plan(**{**plan, "bounds": bounds}))
     work.run(Spread())
@@ -76,9 +83,9 @@ def _groups(subjects: Sequence[Subject]) -> Iterator[list[Subject]]:
 def _task(group: list[Subject], propagators: Sequence[str] | None, plan: Plan) -> Task:
     instance = str(group[0].source)
     named = {"file": instance, **{f"code{i}": spec for i, spec in enumerate(propagators or [])}}
-    files = {key: Path(found.path) for key, spec in named.items() if (found := _reference(spec))}
-    if os.path.isfile(instance):
-        files["file"] = Path(instance)
+    if "problem" in group[0].options:
+        named["problem"] = group[0].options["problem"]
+    files, watched, places = pack(named)
     bounds = plan.bounds._asdict() if isinstance(plan.bounds, Ladder) else plan.bounds
     parameters = {
         "instance": instance,
@@ -88,25 +95,14 @@ def _task(group: list[Subject], propagators: Sequence[str] | None, plan: Plan) -
         "plan": {**plan._asdict(), "bounds": bounds},
     }
     limit = len(group) * (math.inf if plan.budget is None else plan.budget) + _GRACE_SECONDS
-    return Task(f"{__name__}:run", parameters, files, limit if limit < 1e9 else None)
+    return Task(
+        f"{__name__}:run", parameters, files, limit if limit < 1e9 else None, watched, places
+    )
 
 
-def _reference(spec: str) -> Reference | None:
-    return None if spec.startswith("command:") else Reference.parse(spec)
-
-
-def _arrived(spec: str, copy: Path | None) -> str:
-    if copy is None:
-        return spec
-    return str(copy) + (spec.removeprefix(found.path) if (found := _reference(spec)) else "")
-
-
-def _finished(tasks: Sequence[Task], results: Path) -> Iterator[tuple[str, Measured]]:
-    rows = read_rows(results) if results.exists() else {}
-    for task in tasks:
-        if (row := rows.get(task.key())) is None:
-            continue
-        for name in task.parameters["seeds"]:
+def _measured(rows: Iterable[Row]) -> Iterator[tuple[str, Measured]]:
+    for row in rows:
+        for name in row["seeds"]:
             if row["run"] == "ok":
                 yield name, Measured(*row["measured"][name])
             else:

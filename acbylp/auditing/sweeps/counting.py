@@ -28,6 +28,8 @@ def count_removals(
     rest of the integer level.
     """
     oracle, cutoffs = oracle_for(problem, domains), [problem.cutoff(bound) for bound in bounds]
+    if problem.ideal and len(cutoffs) > 2:  # the whole table is often cheaper than a few bounds
+        oracle.narrow_lp(np.flatnonzero(domains), clock.part(0.1))
     lp_clock = clock.part(1.0 if problem.ideal else 0.7)
     for share in (0.5, 1.0):  # no bound starves the others, and no time is left unused
         for cutoff in sorted(cutoffs):

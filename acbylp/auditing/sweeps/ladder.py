@@ -11,7 +11,7 @@ from acbylp.support.clock import Clock, within
 from acbylp.support.registry import service
 from acbylp.truth.oracle import oracle_for
 
-_STEPS = (0.03, 0.08, 0.17, 0.3, 0.5, 0.75, 1.0)
+_STEPS = (0.035, 0.1, 0.22, 0.42, 0.7, 1.0)
 """Shares of the whole range. They crowd near the optimum, where searches spend their time."""
 _ROUND = (1, 1.5, 2, 3, 4, 5, 6, 8, 10)
 _SAMPLE, _LEFT_REMOVABLE = 60, 0.05
