@@ -15,7 +15,7 @@ _SMALL_DIAGRAM = 5_000
 
 def any_of(rows: Rows, views: Sequence[View]) -> View:
     """Return the disjunction of some 0/1 views."""
-    parts = [view.map(lambda value: int(value > 0)) for view in _merged(views)]
+    parts = _merged(views)
     if len(parts) <= 1:
         return parts[0] if parts else constant(0)
     truth = rows.hidden_truth()
@@ -29,20 +29,19 @@ def any_of(rows: Rows, views: Sequence[View]) -> View:
 
 def require_any(rows: Rows, views: Sequence[View]) -> None:
     """Require one of some 0/1 views to be 1."""
-    parts = [view.map(lambda value: int(value > 0)) for view in _merged(views)]
+    parts = _merged(views)
     rows.add([term for view in parts for term in rows.value(view)], lower=1)
     rows.join(parts)
 
 
 def _merged(views: Sequence[View]) -> list[View]:
-    """Add up the 0/1 views of each node, and leave out what cannot matter to a disjunction."""
-    by_node: dict[int, list[View]] = {}
-    for view in views:
-        by_node.setdefault(view.node, []).append(view)
-    parts = [total(own)[0] for own in by_node.values()]
-    return (
-        [constant(1)] if any(all(p.values) for p in parts) else [p for p in parts if any(p.values)]
-    )
+    """Join the 0/1 views of each node, and leave out what cannot matter to a disjunction."""
+    by_node: dict[int, tuple[int, ...]] = {}
+    for node, values in views:
+        by_node[node] = tuple(map(max, by_node[node], values)) if node in by_node else values
+    if any(map(all, by_node.values())):
+        return [constant(1)]
+    return [View(node, values) for node, values in by_node.items() if any(values)]
 
 
 def maximum(rows: Rows, views: Sequence[View]) -> View:

@@ -151,7 +151,8 @@ class Encoder:
             truth = catalogue.any_of(self.rows, list(map(self._truth, arguments[0])))
         else:
             truth = self._all([self._truth(part) for part in self._parts(name, arguments)])
-        return self._all([truth, *map(self._truth, guards(condition))])
+        needs = list(map(self._truth, guards(condition)))
+        return self._all([truth, *needs]) if needs else truth
 
     def _all(self, truths: list[View]) -> View:
         failures = [truth.map(lambda value: 1 - value) for truth in truths]

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from itertools import combinations, pairwise
 from numbers import Real
 from typing import Any
 
@@ -160,10 +160,10 @@ class Translation:
             entries, *indices = item.args
             return "element", self._copy(list(entries.flat)), entries.shape, self._copy(indices)
         if name == "regular":
-            return self._automaton(item.args[0], item.trans_dict, *item.args[2:])
+            return self._automaton(*item.args)
         if name == "mdd":
-            moves = {(s, v): t for s, arcs in item.mapping.items() for v, t in arcs.items()}
-            return self._automaton(item.args[0], moves, item.root_node, set(moves.values()))
+            moves = [(s, v, t) for s, arcs in item.mapping.items() for v, t in arcs.items()]
+            return self._automaton(item.args[0], moves, item.root_node, {t for *_, t in moves})
         if name == "precedence" and len(set(item.args[1])) == len(item.args[1]):
             return self._precedence(*item.args)
         if name == "gcc":
@@ -174,6 +174,8 @@ class Translation:
             return "and", (("gcc", terms, values, least, most), *closed)
         if name in ("cumulative", "no_overlap"):
             return self._schedule(item.args, name == "cumulative")
+        if name == "no_overlap2d" and all(map(self._is_auxiliary, [*item.args[2], *item.args[5]])):
+            return _apart([self._copy(item.args[:2]), self._copy(item.args[3:5])])
         if name == "subcircuitwithstart" and self._declared is not None:  # XCSP3's circuit
             return "subcircuit", self._copy(item.args[:-1])
         return self._decomposed(item)
@@ -190,12 +192,12 @@ class Translation:
         values = range(min(low for low, _ in ends), max(high for _, high in ends) + 1)
         require_at_most(len(values), MAX_INTEGER_VALUES, "values of a Precedence")
         states, rank = range(len(order) + 1), {value: k for k, value in enumerate(order)}
-        moves = {
-            (seen, value): seen + (rank.get(value) == seen)
+        moves = [
+            (seen, value, seen + (rank.get(value) == seen))
             for seen in states
             for value in values
             if rank.get(value, 0) <= seen
-        }
+        ]
         return self._automaton(terms, moves, 0, states)
 
     def _automaton(
@@ -204,7 +206,7 @@ class Translation:
         numbers = {start: 0}
         arcs = tuple(
             (numbers.setdefault(s, len(numbers)), int(v), numbers.setdefault(t, len(numbers)))
-            for (s, v), t in moves.items()
+            for s, v, t in moves
         )
         final = tuple(sorted(numbers[state] for state in accepting if state in numbers))
         return "regular", self._copy(terms), arcs, 0, final
@@ -251,6 +253,16 @@ def _sum(weights: Iterable[Any], terms: Iterable[Expression]) -> Expression:
             [(weight * w, t) for w, t in zip(*term[1:], strict=True)] if inner else [(weight, term)]
         )
     return "sum", tuple(w for w, _ in pairs), tuple(t for _, t in pairs)
+
+
+def _apart(axes: list[Any]) -> Expression:
+    """Of any two boxes, one ends before the other starts, along some axis."""
+
+    def before(i: int, j: int) -> list[Expression]:
+        return [("<=", _sum([1, 1], [starts[i], sizes[i]]), starts[j]) for starts, sizes in axes]
+
+    pairs = combinations(range(len(axes[0][0])), 2)
+    return "and", tuple(("or", (*before(i, j), *before(j, i))) for i, j in pairs)
 
 
 def _eliminated(

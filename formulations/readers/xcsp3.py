@@ -20,6 +20,14 @@ from acbylp.support.children import Child, ChildDied
 from acbylp.support.errors import InputError
 from acbylp.support.text import Text
 
+_HOLDERS = ("constraints", "block", "group", "slide")
+_CONSTRAINTS = {
+    *_HOLDERS,
+    *("args", "list", "intension", "extension", "regular", "mdd", "allDifferent", "allEqual"),
+    *("ordered", "lex", "precedence", "sum", "count", "nValues", "cardinality", "minimum"),
+    *("maximum", "element", "channel", "noOverlap", "cumulative", "binPacking", "knapsack"),
+    *("circuit", "instantiation"),
+}
 _HARMLESS = {"id", "class", "note", "as", "size", "for", "format", "closed", "offset", "collect"}
 _USUAL = {
     "type": ("CSP", "COP", "integer", "sum", "minimum", "maximum", "nValues", "expression"),
@@ -56,6 +64,9 @@ def _checked_instance(text: Text) -> str:
         raise InputError("this XML is not an XCSP3 instance, which is the only XML that is read")
     for part in root.findall("annotations"):
         root.remove(part)
+    for element in (child for tag in _HOLDERS for parent in root.iter(tag) for child in parent):
+        if element.tag not in _CONSTRAINTS:
+            raise InputError(f"the constraint {element.tag[:40]} is not supported")
     for element in root.iter():
         for name, value in element.items():
             if name not in _HARMLESS and value not in _USUAL.get(name, ()):
@@ -84,7 +95,8 @@ def _parse(instance: str, folder: str) -> Iterator[dict[str, Any]]:
 
 
 def _callbacks() -> Any:
-    """Return CPMpy's callbacks, with a refusal for each form that they would misread."""
+    """Return CPMpy's callbacks, with each form that they would misread mended or refused."""
+    import cpmpy
     from cpmpy.tools.xcsp3.parser_callbacks import CallbacksCPMPy
 
     def refuse(*_: Any, general_method: bool = False) -> None:
@@ -95,12 +107,19 @@ def _callbacks() -> Any:
     def ctr_circuit(successors: Any, size: Any) -> None:
         refuse() if size is not None else plain_circuit(successors, size)
 
-    def ctr_binpacking(*_: Any) -> None:  # it takes the bins to be as many as the items
-        refuse()
+    def ctr_binpacking(items: Any, sizes: Any, condition: Any) -> None:
+        """CPMpy takes the bins to be as many as the items."""
+        if condition.operator.name not in ("LE", "LT"):
+            refuse()
+        bins, limit = (
+            callbacks.get_cpm_vars(items),
+            callbacks.get_cpm_var(condition.right_operand()),
+        )
+        for value in range(min(x.lb for x in bins), max(x.ub for x in bins) + 1):
+            load = cpmpy.sum([size * (x == value) for size, x in zip(sizes, bins, strict=True)])
+            callbacks.cpm_model.add(callbacks.eval_cpm_comp(load, condition.operator, limit))
 
     def ctr_channel(first: Any, second: Any) -> None:
-        import cpmpy
-
         there, back = (callbacks.get_cpm_vars(part or first) for part in (first, second))
         refuse() if len(there) != len(back) else callbacks.cpm_model.add(cpmpy.Inverse(there, back))
 

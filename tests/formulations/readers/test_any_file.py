@@ -23,6 +23,7 @@ STORED = {
     path.name: path.read_text() for path in Path(__file__).parents[2].glob("stored/problems-1/*")
 }
 del STORED["optima.json"]
+STORED["cp-model.json"] = (Path(__file__).parents[2] / "stored/models-1/cp-model.json").read_text()
 EVERY = SAMPLES | STORED
 
 SAVINGS = {

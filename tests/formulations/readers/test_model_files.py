@@ -143,7 +143,8 @@ def test_both_forms_of_wcnf_and_cnf(read, content, best):
         ("a.wcnf", "p wcnf 2 1 9\n3 1 5 0", "line 2: expected a literal"),
         ("a.wcnf", "p wcnf 2 2 9\n3 1 0", "line 1: the p line announces 2 clauses, found 1"),
         ("a.wcnf", "h 1 0\n3 1", "line 2: the last clause lacks its 0"),
-        ("a.xml", XCSP3.replace("</variables>", ""), "line 6: invalid XML"),
+        ("a.xml", XCSP3.replace("</variables>", ""), "line 7: invalid XML"),
+        ("a.xml", XCSP3.replace("allDifferent", "stretch"), "the constraint stretch is not"),
         ("a.xml", "<html/>", "not an XCSP3 instance"),
         ("a.xml", XCSP3.replace("<allDifferent", "<allDifferent reifiedBy='y'"), "reifiedBy='y'"),
     ],
@@ -184,6 +185,18 @@ def is_a_circuit(x):
     [
         ("<circuit> x[] </circuit>", is_a_circuit),
         ("<intension> eq(x[0],lt(x[1],2)) </intension>", lambda x: x[0] == (x[1] < 2)),
+        (
+            "<regular><list> x[0] x[1] </list><transitions> (a,1,b)(a,1,c)(b,0,d)(c,3,d) "
+            "</transitions><start> a </start><final> d </final></regular>"
+            "<binPacking><list> x[2] x[3] </list><sizes> 2 2 </sizes><condition> (le,3) "
+            "</condition></binPacking>",
+            lambda x: x[:2] in ((1, 0), (1, 3)) and x[2] != x[3],
+        ),
+        (
+            "<noOverlap><origins> (x[0],x[1])(x[2],x[3]) </origins><lengths> (1,2)(2,1) </lengths>"
+            "</noOverlap>",
+            lambda x: x[0] - x[2] not in (0, 1) or x[3] - x[1] not in (0, 1),
+        ),
         ("<channel> x[] </channel>", lambda x: all(x[x[i]] == i for i in range(4))),
         (
             "<cardinality><list> x[] </list><values> 0 1 </values><occurs> 1..2 0..1 </occurs>"
