@@ -7,7 +7,7 @@ loses no solution.
 import numpy as np
 from scipy import sparse
 
-from acbylp.lp.highs import Highs, Status
+from acbylp.formulations.binary_program.extremes import Extremes
 from acbylp.lp.model_files import Model
 from acbylp.support import tolerances
 from acbylp.support.arrays import Floats, Mask
@@ -83,18 +83,17 @@ def _optimise(model: Model, bounds: Floats) -> None:
     if not (wide := np.flatnonzero(_too_wide(model, bounds))).size:
         return
     sides = model.row_lower, model.row_upper
-    highs = Highs(np.zeros(len(model.costs)), (bounds[0], bounds[1]), model.matrix, sides)
-    for column in wide.reshape(-1, 1):
+    extremes = Extremes(model.matrix, sides, (bounds[0].copy(), bounds[1].copy()))
+    for column in wide.tolist():
         check_time()
         found = bounds.copy()
         for side, sign in enumerate((1.0, -1.0)):
-            highs.set_costs(column, np.array([sign]))
-            if (status := highs.run()) is Status.OPTIMAL:
-                end = highs.primal()[column]
-                found[side, column] = end - sign * (0.5 + tolerances.OPTIMALITY * np.abs(end))
-            elif status is Status.INFEASIBLE:
+            point = extremes.minimiser(sign * (np.arange(len(model.costs)) == column))
+            if point is not None:
+                margin = 0.5 + tolerances.OPTIMALITY * abs(point[column])
+                found[side, column] = point[column] - sign * margin
+            elif extremes.empty:
                 found[side, column] = np.clip(0.0, *bounds[:, column])
-        highs.set_costs(column, np.zeros(1))
         _narrow(model, bounds, found)
         if _too_wide(model, bounds)[column]:
-            raise _refusal(model, bounds, int(column[0]))
+            raise _refusal(model, bounds, column)

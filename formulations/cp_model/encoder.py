@@ -3,18 +3,18 @@
 import math
 import operator
 from collections.abc import Iterator
-from itertools import combinations
 from typing import Any
 
 from acbylp.formulations.cp_model import catalogue, sums
 from acbylp.formulations.cp_model.circuits import Circuits
-from acbylp.formulations.cp_model.expressions import CONDITIONS, FUNCTIONS, Expression, operands
+from acbylp.formulations.cp_model.decompositions import guards, parts_of
+from acbylp.formulations.cp_model.expressions import CONDITIONS, FUNCTIONS, Expression
 from acbylp.formulations.cp_model.folding import Automaton, fold, reducing
 from acbylp.formulations.cp_model.rows import ONE, Rows, View, constant
 from acbylp.model.edges import Edges
 from acbylp.support.clock import check_time
 from acbylp.support.errors import InputError
-from acbylp.support.limits import MAX_INTEGER_VALUES, MAX_MAGNITUDE, require_at_most
+from acbylp.support.limits import MAX_MAGNITUDE
 
 _COMPARISONS = ("==", "!=", "<=", "<")
 _AUTOMATA = ("table", "regular", "lex", "xor")
@@ -159,36 +159,7 @@ class Encoder:
         return catalogue.any_of(self.rows, failures).map(lambda value: 1 - value)
 
     def _parts(self, name: str, arguments: list[Any]) -> Iterator[Expression]:
-        """Yield conditions that together mean the same."""
-        if name == "and":
-            yield from arguments[0]
-        elif name == "alldifferent":
-            for a, b in combinations(arguments[0], 2):
-                yield "or", (("!=", a, b), ("in", a, arguments[1]))
-        elif name == "gcc":
-            for value, least, most in zip(*arguments[1:], strict=True):
-                count = "count", arguments[0], value
-                yield from (("<=", least, count), ("<=", count, most))
-        elif name == "inverse":
-            for i, j in enumerate(arguments[0]):
-                yield "==", ("element", arguments[1], (len(arguments[1]),), (j,)), i
-        elif name == "cumulative":
-            yield from self._loads(*arguments)
-        else:
-            raise InputError(f"a {name} inside another expression is not supported")
-
-    def _loads(self, starts: Any, durations: Any, demands: Any, capacity: Any) -> Iterator[Any]:
-        """The load can rise only at a time when a task may start."""
-        yield from (("<=", 0, amount) for amount in dict.fromkeys([*durations, *demands, capacity]))
-        times = sorted({time for view in self._each(starts) for time in view.values})
-        require_at_most(len(times), MAX_INTEGER_VALUES, "times at which a task may start")
-        ends = [("sum", (1, 1), task) for task in zip(starts, durations, strict=True)]
-        for time in times:
-            loads = tuple(
-                ("mul", demand, ("and", (("<=", start, time), ("<", time, end))))
-                for start, end, demand in zip(starts, ends, demands, strict=True)
-            )
-            yield "<=", ("sum", (1,) * len(loads), loads), capacity
+        return parts_of(name, arguments, lambda term: self._view(term).values)
 
     def _function(self, name: str, arguments: list[Any]) -> list[View]:
         first = arguments[0]
@@ -223,19 +194,3 @@ class Encoder:
             return [self._view(first).map(meaning)]
         total = reducing(lambda a, b: 0 if name in ("div", "mod") and not b else meaning(a, b))
         return [fold(self.rows, self._each(arguments), total)]
-
-
-def guards(expression: Expression) -> Iterator[Expression]:
-    """Yield the conditions under which the functions in an expression have values.
-
-    Those inside an inner condition are that condition's own.
-    """
-    if isinstance(expression, tuple):
-        if expression[0] in ("div", "mod"):
-            yield "!=", expression[2], 0
-        elif expression[0] == "element":
-            for size, index in zip(*expression[2:], strict=True):
-                yield "in", index, tuple(range(size))
-        for operand in operands(expression):
-            if isinstance(operand, tuple) and operand[0] in FUNCTIONS:
-                yield from guards(operand)

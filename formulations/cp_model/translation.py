@@ -2,67 +2,24 @@
 
 import logging
 from collections.abc import Iterable, Iterator
-from itertools import combinations, pairwise
+from itertools import pairwise
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from acbylp.formulations.cp_model.cpmpy_names import (
+    CHAINS,
+    OF_ONE_LIST,
+    RULES,
+    SAME,
+    apart,
+    flat_sum,
+)
 from acbylp.formulations.cp_model.expressions import Expression, substituted
 from acbylp.formulations.cp_model.problem import ConstraintModel
 from acbylp.support.errors import InputError
 from acbylp.support.limits import MAX_INTEGER_VALUES, require_at_most
-
-_SAME = {
-    "==",
-    "!=",
-    "<=",
-    "<",
-    "not",
-    "mul",
-    "div",
-    "mod",
-    "pow",
-    "abs",
-    "count",
-    "among",
-    "inverse",
-}
-_OF_ONE_LIST = {"and", "or", "xor", "min", "max", "circuit"}
-_CHAINS = {
-    "allequal": ("==", 1),
-    "increasing": ("<=", 1),
-    "strictly_increasing": ("<", 1),
-    "decreasing": ("<=", -1),
-    "strictly_decreasing": ("<", -1),
-}
-_RULES: dict[str, Any] = {
-    ">": lambda a, b: ("<", b, a),
-    ">=": lambda a, b: ("<=", b, a),
-    "->": lambda a, b: ("or", (("not", a), b)),
-    "ite": lambda test, a, b: ("element", (b, a), (2,), (test,)),
-    "IfThenElseNum": lambda test, a, b: ("element", (b, a), (2,), (test,)),
-    "sum": lambda *terms: _sum([1] * len(terms), terms),
-    "wsum": lambda weights, terms: _sum(weights, terms),
-    "sub": lambda a, b: _sum([1, -1], [a, b]),
-    "-": lambda a: _sum([-1], [a]),
-    "indomain": lambda term, values: ("in", term, values),
-    "NotInDomain": lambda term, values: ("not", ("in", term, values)),
-    "element": lambda entries, index: ("element", entries, (len(entries),), (index,)),
-    "nvalue": lambda *terms: ("nvalue", terms, ()),
-    "nvalue_except": lambda terms, value: ("nvalue", terms, (value,)),
-    "alldifferent": lambda *terms: ("alldifferent", terms, ()),
-    "alldifferent_except_n": lambda terms, values: ("alldifferent", terms, values),
-    "alldifferent_except_0": lambda terms, values: ("alldifferent", terms, values),
-    "table": lambda terms, rows: ("table", terms, rows),
-    "short_table": lambda terms, rows: ("table", terms, rows),
-    "negative_table": lambda terms, rows: ("not", ("table", terms, rows)),
-    "negative_shorttable": lambda terms, rows: ("not", ("table", terms, rows)),
-    "lex_less": lambda a, b: ("lex", a, b, 1),
-    "lex_lesseq": lambda a, b: ("lex", a, b, 0),
-    "lex_chain_less": lambda *lists: ("and", tuple(("lex", *two, 1) for two in pairwise(lists))),
-    "lex_chain_lesseq": lambda *lists: ("and", tuple(("lex", *two, 0) for two in pairwise(lists))),
-}
 
 
 def from_cpmpy(model: Any, *, ideal: bool = False) -> ConstraintModel:
@@ -138,20 +95,20 @@ class Translation:
                 raise InputError(f"two different variables are named {item.name!r}")
             return item.name
         if hasattr(item, "coeffs"):
-            return _sum(self._copy([*item.coeffs, item.const]), [*self._copy(item.vars), 1])
+            return flat_sum(self._copy([*item.coeffs, item.const]), [*self._copy(item.vars), 1])
         return self._operation(item)
 
     def _operation(self, item: Any) -> Expression:
         name = getattr(item, "name", None) if type(item).__module__.startswith("cpmpy") else None
         if name == "boolval":
             return int(item.args[0])
-        if name in _SAME or name in _OF_ONE_LIST:
+        if name in SAME or name in OF_ONE_LIST:
             arguments = self._copy(item.args)
-            return (name, *arguments) if name in _SAME else (name, arguments)
-        if name in _RULES:
-            return _RULES[name](*self._copy(item.args))
-        if name in _CHAINS:
-            relation, step = _CHAINS[name]
+            return (name, *arguments) if name in SAME else (name, arguments)
+        if name in RULES:
+            return RULES[name](*self._copy(item.args))
+        if name in CHAINS:
+            relation, step = CHAINS[name]
             return "and", tuple((relation, *two) for two in pairwise(self._copy(item.args)[::step]))
         return self._global(name, item)
 
@@ -175,7 +132,7 @@ class Translation:
         if name in ("cumulative", "no_overlap"):
             return self._schedule(item.args, name == "cumulative")
         if name == "no_overlap2d" and all(map(self._is_auxiliary, [*item.args[2], *item.args[5]])):
-            return _apart([self._copy(item.args[:2]), self._copy(item.args[3:5])])
+            return apart([self._copy(item.args[:2]), self._copy(item.args[3:5])])
         if name == "subcircuitwithstart" and self._declared is not None:  # XCSP3's circuit
             return "subcircuit", self._copy(item.args[:-1])
         return self._decomposed(item)
@@ -216,7 +173,7 @@ class Translation:
         resource = self._copy(arguments[-2:]) if has_demands else ((1,) * len(starts), 1)
         ends = arguments[2] if len(arguments) % 2 else ()
         sums = [
-            ("==", _sum([1, 1], [start, duration]), self._copy(end))
+            ("==", flat_sum([1, 1], [start, duration]), self._copy(end))
             for start, duration, end in zip(starts, durations, ends, strict=False)
             if not self._is_auxiliary(end)
         ]
@@ -242,27 +199,6 @@ def _flat(items: Any) -> Iterator[Any]:
 def _conjuncts(conditions: Iterable[Expression]) -> Iterator[Expression]:
     for item in conditions:
         yield from _conjuncts(item[1]) if isinstance(item, tuple) and item[0] == "and" else [item]
-
-
-def _sum(weights: Iterable[Any], terms: Iterable[Expression]) -> Expression:
-    """Return one flat sum."""
-    pairs = []
-    for weight, term in zip(weights, terms, strict=True):
-        inner = isinstance(term, tuple) and term[0] == "sum"
-        pairs += (
-            [(weight * w, t) for w, t in zip(*term[1:], strict=True)] if inner else [(weight, term)]
-        )
-    return "sum", tuple(w for w, _ in pairs), tuple(t for _, t in pairs)
-
-
-def _apart(axes: list[Any]) -> Expression:
-    """Of any two boxes, one ends before the other starts, along some axis."""
-
-    def before(i: int, j: int) -> list[Expression]:
-        return [("<=", _sum([1, 1], [starts[i], sizes[i]]), starts[j]) for starts, sizes in axes]
-
-    pairs = combinations(range(len(axes[0][0])), 2)
-    return "and", tuple(("or", (*before(i, j), *before(j, i))) for i, j in pairs)
 
 
 def _eliminated(
