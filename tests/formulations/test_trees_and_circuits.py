@@ -9,7 +9,7 @@ from enumeration import best_through, bounds_of
 from oracles import random_domains
 from scipy import sparse
 
-from acbylp import InputError, exact_costs, solve
+from acbylp import InputError, exact_costs, filter_domains, solve
 from acbylp.formulations import Circuit, SpanningTree
 from acbylp.lp.duals import dual_bounds, infeasibility_bounds
 from acbylp.model.proof import Proof
@@ -160,3 +160,10 @@ def test_every_form_of_a_directed_graph_keeps_its_labels():
 def test_bad_input_is_named(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+@pytest.mark.parametrize("bound", ["optimum+2%", "optimum+40%"])
+def test_d_i_keeps_its_lazy_rows_on_a_large_tree(bound):
+    problem = SpanningTree.uniform(40)
+    by_di, exact = (filter_domains(problem, name, bound) for name in ("acbylp", ReplacementEdges()))
+    assert by_di.removed == exact.removed
