@@ -70,6 +70,19 @@ def forget_user_files() -> None:
     _contents.clear()
 
 
+def pickled_with_files(item: Any) -> bytes:
+    """Pickle for another machine, which has none of the user's files to import."""
+    registered = cloudpickle.list_registry_pickle_by_value()
+    modules = [sys.modules[name] for name in _claimed.keys() & sys.modules.keys() - registered]
+    try:
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+        return bytes(cloudpickle.dumps(item))
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
 @contextmanager
 def blamed_on(path: str, subject: str | None = None) -> Iterator[None]:
     """Report an exception in the user's code as bad input, with its file and line."""

@@ -7,12 +7,13 @@ from scipy import sparse
 
 from acbylp.lp.highs import Highs
 from acbylp.model.edges import Edges
+from acbylp.model.program import LinearProgram
 from acbylp.support.arrays import Floats, Ints, Mask
 from acbylp.support.clock import Clock
 from acbylp.support.errors import SolverError
 from acbylp.truth.placement import Placement
 
-_NODES, _ROUNDS = 50, 20
+_NODES, _ROUNDS = 50, 40
 
 
 class Candidates:
@@ -21,6 +22,7 @@ class Candidates:
     def __init__(self, edges: Edges, domains: Mask, rng: np.random.Generator) -> None:
         self._edges, self._domains, self._rng = edges, domains, rng
         self._left, self._sizes = np.flatnonzero(domains), edges.sizes(domains)
+        self._moves = 0
         self._firsts = np.cumsum(self._sizes) - self._sizes
 
     def every(self, batch: int) -> Iterator[Ints]:
@@ -54,43 +56,54 @@ class Candidates:
         moved[variable] = edge
         return moved
 
-    def by_mip(self, lp: Placement, costs: Floats, loose: bool, clock: Clock) -> Ints | None:
-        """Look for a cheap 0/1 point of the LP; if ``loose``, one that may just miss some rows."""
-        chosen = None
-        slack = self._slack(lp) if loose else np.zeros(0)
+    def by_mip(self, lp: Placement, costs: Floats, moved: bool, clock: Clock) -> Ints | None:
+        """Look for a cheap 0/1 point of the LP, or of the LP with some sides ``moved`` a little."""
+        program, chosen = lp.problem.program, None
+        sides = np.array([program.row_lower, program.row_upper])
+        sides = self._moved(program, sides) if moved and program.matrix.nnz else sides
         for _ in range(_ROUNDS):
-            if clock.expired or (point := self._solve(lp, costs, slack, clock)) is None:
+            if clock.expired or (point := self._solve(lp, costs, sides, clock)) is None:
                 break
             chosen = self._best(point[: len(self._edges)])
             point[: len(self._edges)] = lp.point(chosen)[: len(self._edges)]
-            if loose or not lp.separate(point, True):  # a separator may rely on the rows
+            if not (_separates_any(lp, point) if moved else lp.separate(point, True)):
                 break
         return chosen
 
-    def _slack(self, lp: Placement) -> Floats:
-        """Loosen one row, one group of rows or all, each by its smallest coefficient."""
-        program, rng = lp.problem.program, self._rng
+    def _moved(self, program: LinearProgram, sides: Floats) -> Floats:
+        """Loosen a group of rows, or ask for a point just inside or outside one row.
+
+        Each row moves by its smallest coefficient.
+        """
+        rng, entries = self._rng, program.matrix.tocoo()
         steps = np.full(program.n_rows, np.inf)
-        entries = program.matrix.tocoo()
         np.minimum.at(steps, entries.row, np.abs(entries.data))
         sizes = [len(labels) for _, labels in program.row_groups]
-        groups = [np.arange(program.n_rows), np.repeat(np.arange(len(sizes)), sizes)]
-        group = [*groups, np.zeros(program.n_rows)][rng.integers(3)]
-        return np.where(group == rng.choice(group), steps, 0.0) if len(group) else np.zeros(0)
+        group = np.repeat(np.arange(len(sizes)), sizes)
+        rows = np.flatnonzero(
+            (group == rng.choice(np.unique(group[entries.row]))) & (steps < np.inf)
+        )
+        self._moves += 1
+        if self._moves % 3 == 0:
+            sides[:, rows] += [[-1], [1]] * steps[rows]
+        elif len(ends := np.flatnonzero(np.isfinite(sides[:, (row := rng.choice(rows))]))):
+            end, step = rng.choice(ends), steps[row]
+            least = 1.0 if step % 1 == 0 else step / 100
+            reach = [least, step] if self._moves % 3 == 1 else [0.0, least - step]
+            sides[:, row] = np.sort(sides[end, row] + (2 * end - 1) * np.array(reach))
+        return sides
 
-    def _solve(self, lp: Placement, costs: Floats, slack: Floats, clock: Clock) -> Floats | None:
-        program, ones = lp.rows(), np.ones(len(self._sizes))
-        slack = np.pad(slack, (0, program.n_rows - len(slack)))
+    def _solve(self, lp: Placement, costs: Floats, sides: Floats, clock: Clock) -> Floats | None:
+        program, ones = lp.rows(), np.ones((2, len(self._sizes)))
+        lazy = np.array([program.row_lower, program.row_upper])[:, sides.shape[1] :]
+        row_lower, row_upper = np.hstack([sides, lazy, ones])
         lower = np.append(np.zeros(program.n_edges), program.helper_lower)
         try:
             highs = Highs(
                 costs,
                 (lower, np.append(self._domains, program.helper_upper)),
                 sparse.vstack([program.matrix, program.one_value_rows()], format="csr"),
-                (
-                    np.append(program.row_lower - slack, ones),
-                    np.append(program.row_upper + slack, ones),
-                ),
+                (row_lower, row_upper),
                 np.arange(len(costs)) < program.n_edges,
                 mip_max_nodes=_NODES,
                 mip_rel_gap=0.05,
@@ -106,3 +119,11 @@ class Candidates:
         best = self._domains & (-scores == edges.minima(-scores, self._domains)[edges.variable_of])
         tied = np.flatnonzero(best)
         return tied[np.searchsorted(tied, edges.starts[:-1])]
+
+
+def _separates_any(lp: Placement, point: Floats) -> bool:
+    """Separate a point that misses some rows, which is more than a separator has to handle."""
+    try:
+        return lp.separate(point, False)
+    except Exception:
+        return False

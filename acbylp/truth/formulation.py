@@ -65,14 +65,22 @@ def formulation_fault(
     effort
         Up to 4,096 times this many assignments are all tried. The other work grows with it too.
     """
+    passed: set[Any] = vars(problem).setdefault("_lp_tests", set())
+    known = list(solutions)
+    if (test := (domains.tobytes(), effort, seed)) in passed and not known:
+        return None
     comparison = _Comparison(problem, domains, effort, np.random.default_rng(seed))
     stages = [comparison.vertices()] if problem.ideal else []
     if not (_is_ours(problem) and is_users(problem)):
-        stages.insert(0, comparison.assignments(solutions, clock))
+        stages.insert(0, comparison.assignments(known, clock))
+    finished = 0
     for number, faults in enumerate(stages):
         with within(clock.part(1 / (len(stages) - number))):
             if fault := next(faults, None):
                 return fault
+            finished += 1
+    if finished == len(stages):
+        passed.add(test)
     return None
 
 
@@ -141,8 +149,8 @@ class _Comparison:
             yield self._new(draw.at_random() for _ in range(16))
             for _ in range(4 if self._solutions else 0):
                 yield self._new(map(draw.neighbour, self._some(self._solutions, 16)))
-            for loose in (False, True) if turn % 2 == 0 else ():
-                if (found := draw.by_mip(self._lp, costs, loose, clock.part(0.15))) is not None:
+            for moved in [(False, True), (True,), (), ()][turn % 4]:
+                if (found := draw.by_mip(self._lp, costs, moved, clock.part(0.25))) is not None:
                     yield self._new([found, *(draw.neighbour(found) for _ in range(16))])
 
     def _some(self, solutions: list[Ints], count: int) -> list[Ints]:

@@ -6,10 +6,12 @@ import sys
 import numpy as np
 import pytest
 
-from acbylp import InputError, solve
+from acbylp import InputError, check, solve
+from acbylp.experiments.campaigns.travel import pack
 from acbylp.formulations import Assignment, load, save
 from acbylp.model.names import as_source
 from acbylp.support.draws import Draw, Recorder
+from acbylp.support.registry import KINDS
 
 MINE = """
 import numpy as np
@@ -166,3 +168,17 @@ def test_an_edited_record_stays_within_what_is_asked_for():
     assert -2 == reals[1] < reals[0] < -1
     assert 0.99 < share < 1
     assert normal == 48
+
+
+@pytest.mark.usefixtures("mine")
+def test_an_installed_kind_needs_no_option(cli, tmp_path, monkeypatch):
+    (tmp_path / "mine.py").rename(tmp_path / "installed.py")
+    (record := tmp_path / "installed-1.dist-info").mkdir()
+    (record / "METADATA").write_text("Name: installed\nVersion: 1\n")
+    (record / "entry_points.txt").write_text("[acbylp.problems]\nfull = installed:Full\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setitem(vars(KINDS), "_installed", type(KINDS)._installed.func(KINDS))
+    assert json.loads(cli("solve", "full:3", "--json").stdout)["objective"] == 2
+    found = check(lambda *_: None, "full", save="case.json")
+    assert type(load("case.json")) is type(found.problem) is sys.modules["installed"].Full
+    assert pack({"file": "full:3"}).watched == (tmp_path / "installed.py",)

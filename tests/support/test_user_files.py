@@ -2,13 +2,14 @@
 
 import json
 import os
+import pickle
 import subprocess
 import sys
 
 import pytest
 
 from acbylp import InputError
-from acbylp.support.user_files import load_from_file
+from acbylp.support.user_files import forget_user_files, load_from_file, pickled_with_files
 
 COMPILED = """
 import numba
@@ -79,3 +80,12 @@ def test_a_file_may_have_the_name_of_a_library(tmp_path):
 def test_a_broken_neighbour_is_named(tmp_path):
     with pytest.raises(InputError, match=r"aside\.py, line 2"):
         load_from_file(write(tmp_path, mine="import aside", aside="\nx = ("), "x")
+
+
+def test_a_class_is_pickled_with_its_file_and_its_neighbours(tmp_path):
+    code = "import aside\nclass Mine:\n    def x(self):\n        return aside.x"
+    parcel = pickled_with_files(load_from_file(write(tmp_path, mine=code, aside="x = 5"), "Mine")())
+    forget_user_files()
+    for file in tmp_path.glob("*.py"):
+        file.unlink()
+    assert pickle.loads(parcel).x() == 5
