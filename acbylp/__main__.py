@@ -1,6 +1,6 @@
 """``python -m acbylp`` is the ``acbylp`` command."""
 
-from acbylp.support.registry import resolve
+from importlib import import_module
 
 if __name__ == "__main__":
-    resolve("acbylp.experiments.cli:main")()
+    import_module("acbylp.experiments.cli").main()
