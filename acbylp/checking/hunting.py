@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -116,14 +115,17 @@ class Hunt:
         return None
 
     def _follow(self, calls: Calls, trial: Trial, clock: Clock) -> Finding | None:
-        slow = self.bench.tally.too_slow_at
+        tally = self.bench.tally
+        slow, made = tally.too_slow_at, tally.calls
         try:
-            with suppress(StopIteration, Undecided):
-                kept = trial.call(next(calls))
-                while not clock.expired and self.bench.tally.too_slow_at == slow:
-                    kept = trial.call(calls.send(kept))
+            kept = trial.call(next(calls))
+            while not clock.expired and tally.too_slow_at == slow:
+                kept = trial.call(calls.send(kept))
         except FaultFound as found:
             return found.finding
+        except (StopIteration, Undecided):
+            if tally.calls == made:  # not even a bound was found, which counts against a pass
+                tally.calls, tally.undecided = made + 1, tally.undecided + 1
         return None
 
     def _draw(self, rng: np.random.Generator, size: int) -> Case:

@@ -97,7 +97,9 @@ def check(
     if instances is not None:
         instances = whole_number(instances, "the number of instances", 1, _MOST_INSTANCES)
     largest = whole_number(max_size, "the largest size", 1, _LARGEST_SIZE)
-    plan = Plan(instances, largest if source.fixed is None else 1, time_limit)
+    if source.fixed is not None:  # whose shallow dives would all be the same
+        instances, largest = instances or USUAL_INSTANCES, 1
+    plan = Plan(instances, largest, time_limit)
     return _hunted(inquiry, source, plan, whole_number(seed, "the seed"), save)
 
 
@@ -176,7 +178,7 @@ def _unjudged(tally: Tally) -> Iterator[str]:
         reason = f": {tally.excuse}" if tally.excuse else ""
         yield f"It declined {tally.declined:,} of {tally.calls:,} calls{reason}."
     if tally.undecided:
-        yield f"{tally.undecided:,} of {tally.calls:,} calls could not be judged in time."
+        yield f"{tally.undecided:,} of {tally.calls:,} calls were too hard to judge in time."
 
 
 def _caveats(tally: Tally, plan: Plan) -> Iterator[str]:

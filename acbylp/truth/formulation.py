@@ -14,18 +14,17 @@ import numpy as np
 from acbylp.model.edges import Pair
 from acbylp.model.problem import Problem
 from acbylp.support import tolerances
-from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.arrays import Ints, Mask
 from acbylp.support.clock import Clock, check_time, within
-from acbylp.support.errors import InputError, SolverError
+from acbylp.support.errors import InputError
 from acbylp.support.tables import abridge, abridge_pairs, in_full, show
 from acbylp.truth.candidates import Candidates
-from acbylp.truth.idealness import objectives, vertex_under
+from acbylp.truth.idealness import clearly_fractional, objectives
 from acbylp.truth.placement import Placement
 
 Flaw = Literal["cuts-off", "admits", "wrong-cost", "not-ideal"]
 
 _CELLS = 2_000_000  # assignments times rows or variables, in one batch
-_CLEARLY_FRACTIONAL = 1e-3
 _SHOWN = 30
 
 
@@ -69,10 +68,10 @@ def formulation_fault(
     known = list(solutions)
     if (test := (domains.tobytes(), effort, seed)) in passed and not known:
         return None
-    comparison = _Comparison(problem, domains, effort, np.random.default_rng(seed))
-    stages = [comparison.vertices()] if problem.ideal else []
+    rng = np.random.default_rng(seed)
+    stages = [_of_vertices(problem, domains, 4 * effort, rng)] if problem.ideal else []
     if not (_is_ours(problem) and is_users(problem)):
-        stages.insert(0, comparison.assignments(known, clock))
+        stages.insert(0, _Comparison(problem, domains, effort, rng).assignments(known, clock))
     finished = 0
     for number, faults in enumerate(stages):
         with within(clock.part(1 / (len(stages) - number))):
@@ -86,6 +85,16 @@ def formulation_fault(
 
 def _is_ours(problem: Problem) -> bool:
     return type(problem).__module__.startswith("acbylp.")
+
+
+def _of_vertices(
+    problem: Problem, domains: Mask, trials: int, rng: np.random.Generator
+) -> Iterator[FormulationFault]:
+    for shares in clearly_fractional(problem, domains, trials, rng):
+        point = dict(zip(problem.edges.pairs(shares > 0), shares[shares > 0].tolist(), strict=True))
+        parts = [f"{share:.9g} of {x} = {v}" for (x, v), share in point.items() if share < 1]
+        message = f"the LP is declared ideal, but it has a vertex with {abridge(parts, _SHOWN)}"
+        yield FormulationFault("not-ideal", message, point)
 
 
 class _Comparison:
@@ -114,28 +123,6 @@ class _Comparison:
                 yield from self._cut_off(self._solutions)
         if len(self._lp.rows().cuts) > cuts:
             yield from self._cut_off(self._solutions)
-
-    def vertices(self) -> Iterator[FormulationFault]:
-        """Solve under random costs, now and then with one value forced."""
-        problem, edges = self._problem, self._problem.edges
-        largest = np.abs(problem.program.matrix.data).max(initial=1.0)
-        clear = min(_CLEARLY_FRACTIONAL, 0.1 / largest)  # a big M leaves a share of 1 / M
-        for costs in itertools.islice(objectives(problem, self._rng), 4 * self._effort):
-            check_time()
-            face = self._domains
-            if self._rng.random() < 0.3:
-                face = edges.assign(face, int(self._rng.choice(np.flatnonzero(face))))
-            with suppress(SolverError):
-                if (point := vertex_under(problem, costs, face)) is None:
-                    continue
-                shares = point[: len(edges)]
-                if np.abs(shares - shares.round()).max() < clear:
-                    continue
-                # Nearly tied costs could leave a point of the helpers between two solutions.
-                nudged = costs + self._rng.normal(0, 1e-4, len(costs))
-                again = vertex_under(problem, nudged, face)
-                if again is not None and np.abs(again[: len(edges)] - shares).max() < clear / 10:
-                    yield self._fractional(shares)
 
     def _sample(self, known: Iterable[Ints], clock: Clock) -> Iterator[Ints]:
         """Yield known solutions, random assignments, the MIP's points, and neighbours."""
@@ -231,10 +218,3 @@ class _Comparison:
 
     def _fault(self, flaw: Flaw, message: str, chosen: Ints) -> FormulationFault:
         return FormulationFault(flaw, message, dict.fromkeys(self._problem.edges.pairs(chosen), 1))
-
-    def _fractional(self, shares: Floats) -> FormulationFault:
-        used = shares > 0
-        point = dict(zip(self._problem.edges.pairs(used), shares[used].tolist(), strict=True))
-        parts = [f"{share:.9g} of {x} = {v}" for (x, v), share in point.items() if share < 1]
-        message = f"the LP is declared ideal, but it has a vertex with {abridge(parts, _SHOWN)}"
-        return FormulationFault("not-ideal", message, point)

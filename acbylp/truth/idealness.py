@@ -1,7 +1,9 @@
 """A search for a vertex of the LP that is no solution, which shows that it is not ideal."""
 
+import itertools
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -14,10 +16,12 @@ from acbylp.model.names import ProblemLike, as_problem
 from acbylp.model.problem import Problem
 from acbylp.support import tolerances
 from acbylp.support.arrays import Floats, Mask
-from acbylp.support.clock import Clock
-from acbylp.support.errors import InputError
+from acbylp.support.clock import Clock, check_time
+from acbylp.support.errors import InputError, SolverError
 from acbylp.support.results import Result
 from acbylp.support.tables import Table
+
+_CLEAR_SHARE = 1e-3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,7 +88,7 @@ def find_fractional_vertex(
     trial_costs, done = objectives(problem, np.random.default_rng(seed)), 0
     while done < trials and not clock.expired:
         done += 1
-        if (point := vertex_under(problem, next(trial_costs), problem.edges.mask())) is None:
+        if (point := _vertex_under(problem, next(trial_costs), problem.edges.mask())) is None:
             return VertexSearch(problem, None, done, empty=True)
         chosen = np.flatnonzero(point[: program.n_edges] >= 1)
         whole = len(chosen) == len(problem.variables)
@@ -93,7 +97,27 @@ def find_fractional_vertex(
     return VertexSearch(problem, None, done)
 
 
-def vertex_under(problem: Problem, costs: Floats, domains: Mask) -> Floats | None:
+def clearly_fractional(
+    problem: Problem, domains: Mask, trials: int, rng: np.random.Generator
+) -> Iterator[Floats]:
+    """Yield the shares of the edges in vertices that no solver's noise explains."""
+    edges, largest = problem.edges, np.abs(problem.program.matrix.data).max(initial=1.0)
+    clear = min(_CLEAR_SHARE, 0.1 / largest)  # a big M leaves a share of 1 / M
+    for costs in itertools.islice(objectives(problem, rng), trials):
+        check_time()
+        forced = int(rng.choice(np.flatnonzero(domains)))
+        face = edges.assign(domains, forced) if rng.random() < 0.3 else domains
+        with suppress(SolverError):
+            point = _vertex_under(problem, costs, face)
+            if point is None or np.abs(point - point.round())[: len(edges)].max() < clear:
+                continue
+            # Nearly tied costs could leave a point of the helpers between two solutions.
+            again = _vertex_under(problem, costs + rng.normal(0, 1e-4, len(costs)), face)
+            if again is not None and np.abs(again - point)[: len(edges)].max() < clear / 10:
+                yield point[: len(edges)]
+
+
+def _vertex_under(problem: Problem, costs: Floats, domains: Mask) -> Floats | None:
     """Return a cheapest vertex of the LP within the domains, if it has any."""
     tolerance = tolerances.cost_tolerance(float(np.abs(costs).sum()))
     relaxation = Relaxation(problem.program.with_costs(costs), tolerance)

@@ -70,11 +70,12 @@ def test_declining_is_no_fault_but_most_calls_must_be_judged():
         assert_correct(up_to(1), square, instances=4, max_size=4)
 
 
-def test_calls_whose_truth_is_unknown_do_not_pass(monkeypatch):
+@pytest.mark.parametrize("question", ["lower", "optimum"])
+def test_calls_whose_truth_is_unknown_do_not_pass(monkeypatch, question):
     def unconfirmed(*_):
         raise SolverError
 
-    monkeypatch.setattr(referee.Truth, "lower", unconfirmed)
+    monkeypatch.setattr(referee.Truth, question, unconfirmed)
     result = check(lambda *_: None, square, instances=3, max_size=3)
     assert (result.ok, result.violation, result.undecided) == (False, None, 3)
 
