@@ -1,5 +1,6 @@
 """Weighted set cover: choose columns so that every row has one, at least total cost."""
 
+import logging
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Self
@@ -25,6 +26,7 @@ class SetCover(Problem):
     ----------
     costs
         The cost of each column, of any sign: a list, a dict ``{column: cost}`` or a series.
+        A series with pandas' own numbering is taken as a list, unless a row names the column 0.
     rows
         For each row, the labels of the columns that cover it; or a SciPy sparse matrix or a data
         frame of rows by columns, whose ones say the same. Rows count from 1.
@@ -45,8 +47,10 @@ class SetCover(Problem):
     kind = "set-cover"
 
     def __init__(self, costs: Any, rows: Any, *, columns: Sequence[Label] | None = None) -> None:
+        if not (is_frame(rows) or sparse.issparse(rows)):
+            rows = [_listed(row, f"row {i}") for i, row in enumerate(_listed(rows, "the rows"), 1)]
         if columns is None:
-            costs = as_mapping(costs)
+            costs = costs.tolist() if _counts_from_one(costs, rows) else as_mapping(costs)
         elif is_series(costs) and set(costs.index) == set(
             columns := _listed(columns, "the columns")
         ):
@@ -79,8 +83,8 @@ class SetCover(Problem):
     def _incidence(self, rows: Any) -> sparse.csr_array:
         indices: list[int] = []
         starts = [0]
-        for number, row in enumerate(_listed(rows, "the rows"), 1):
-            for column in _listed(row, f"row {number}"):
+        for number, row in enumerate(rows, 1):
+            for column in row:
                 try:
                     indices.append(self.edges.variable_index(column))
                 except InputError:
@@ -132,6 +136,21 @@ class SetCover(Problem):
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         return cls(data["costs"], data["rows"], columns=data.get("columns"))
+
+
+def _counts_from_one(costs: Any, rows: Any) -> bool:
+    """Say whether a series is a plain list: pandas numbered it, and no row names a column 0."""
+    if not is_series(costs) or is_frame(rows) or list(costs.index) != list(range(len(costs))):
+        return False
+    if sparse.issparse(rows):
+        return True
+    if any(0 in row for row in rows):
+        return False
+    if not any(len(costs) in row for row in rows):
+        logging.getLogger("acbylp").warning(
+            "the series has no labels, so its columns count from 1; pass columns= to change that"
+        )
+    return True
 
 
 def _listed(items: Any, what: str) -> list[Any]:

@@ -108,3 +108,12 @@ def test_a_nan_outside_a_frame_is_still_refused():
 def test_a_count_that_is_one_of_the_variables_is_refused(arguments):
     with pytest.raises(InputError, match="count N is also one of its X is not supported"):
         kinds.AtMostNValue(*arguments)
+
+
+def test_a_series_without_labels_counts_from_one_unless_a_row_names_zero(caplog):
+    costs = pd.Series([1, 10, 20])
+    assert SetCover(costs, [[1, 3]]).variables == (1, 2, 3)
+    assert SetCover(costs, [[0, 2]]).variables == (0, 1, 2)
+    assert not caplog.messages
+    assert SetCover(costs, [[1, 2]]).evaluate([1, 0, 0]) == 1
+    assert "count from 1" in caplog.text
