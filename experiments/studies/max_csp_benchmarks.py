@@ -1,6 +1,7 @@
 """Max-CSP: optimality proofs beside toulbar2, and ranges against counters per value."""
 
 import importlib.util
+import math
 import tempfile
 import time
 from collections.abc import Iterable
@@ -64,10 +65,10 @@ def run_toulbar2(instance: Path | str, solver: str, seed: int, limit: float) -> 
             instance.write_text(text)
         network.Read(str(instance))
     start = time.perf_counter()
-    answer = network.Solve()
+    answer = network.Solve(timeLimit=math.ceil(limit))
     seconds = time.perf_counter() - start
     found = {"objective": answer[1] if answer else None, "nodes": network.GetNbNodes()}
-    return {"status": "optimal", "seconds": seconds, **found}
+    return {"status": "optimal" if seconds < 0.9 * limit else "unknown", "seconds": seconds, **found}
 
 
 def _opened(instance: Path | str, seed: int) -> Any:

@@ -32,6 +32,8 @@ class Scales(NamedTuple):
     """A bound past this proves that there is no solution at all."""
     unit: float
     """The smallest cost that is not zero."""
+    close: float
+    """An assignment that costs less than this more than the bound is a best one."""
     cancelled: float
     """The most that negative costs and the offset take off a sum."""
     roundoff: float
@@ -46,6 +48,7 @@ class Scales(NamedTuple):
             ceiling=ceiling,
             limit=min(ceiling, cost_limit(problem)) + problem.tolerance,
             unit=min((abs(cost) for own in costs for cost in own if cost), default=1.0),
+            close=1 - 2 * problem.tolerance if problem.integral else problem.tolerance,
             cancelled=abs(problem.offset) - math.fsum(map(min, costs)),
             roundoff=4 * operations * tolerances.UNIT_ROUNDOFF,
         )
@@ -88,12 +91,13 @@ class Ascent:
         return self.bound > self.threshold
 
     def run_fully(self, sweeps: int) -> None:
-        """Halve the width until it costs next to nothing."""
+        """Halve the width until it costs next to nothing, or a search has its answer."""
         self.decode(passes=2)
         width = self._first_width()
         for _ in range(_MOST_STAGES if len(self.graph.functions) else 0):
             worth = max(self.bound - self._first, self.scales.unit / 10)
-            if self.failed or width * self._free < _LAST_WIDTH * worth:
+            solved = not self.record and self.cost - self.bound < self.scales.close
+            if self.failed or solved or width * self._free < _LAST_WIDTH * worth:
                 return
             self._stage(sweeps, width)
             self.decode(passes=2)
