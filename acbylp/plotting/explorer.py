@@ -59,7 +59,7 @@ class _Explorer:
         lines = [self._settings(widgets, names), self._decisions(widgets)]
         settings, decisions = (widgets.HBox(line, layout={"flex_flow": "wrap"}) for line in lines)
         self.box = widgets.VBox(
-            [settings, decisions, self._path, self._picture, self._table, self._why]
+            [settings, decisions, self._path, self._picture, self._why, self._table]
         )
         self._guarded(self._show)(None)
 
@@ -192,7 +192,7 @@ def _drawn(report: AuditReport) -> bytes:
     figure, image = Figure(), io.BytesIO()
     panels = new_panels([3.0, 3.0], figure=figure)
     figure.set_layout_engine(None)
-    figure.subplots_adjust(0.07, 0.25, 0.97, 0.87, wspace=0.28)
+    figure.subplots_adjust(0.1, 0.24, 0.97, 0.89, wspace=0.3)
     for index, ax in enumerate(panels):
         if index < len(report.verdicts):
             plot_shape(report, index, ax)

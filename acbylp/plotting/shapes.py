@@ -53,7 +53,8 @@ def plot_shape(
         caption(ax, title)
         ax.set_axis_off()
         return say_instead(ax, f"it {status_of(verdict)}")
-    caption(ax, title, _draw(ax, verdict, colour))
+    note = _draw(ax, verdict, colour)
+    caption(ax, title, note if verdict.kept.any() else "nothing: it says that no solution is left")
     legend_below(ax, 27 if ax.axison else 2)
     return ax
 

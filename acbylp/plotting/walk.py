@@ -78,16 +78,16 @@ class Walk:
         if math.isnan(oracle.lp_optimum):
             raise InputError("the LP was not solved within the budget: allow more seconds")
         values = oracle.lp_bounds()[0]
-        values = problem.reported(values[np.isfinite(values)])
-        if not len(values):
+        if not len(values := values[np.isfinite(values)]):
             raise InputError("the problem is infeasible, so no bound is worth exploring")
-        start = float(np.quantile(values, 0.75 if problem.maximize else 0.25))
+        worse = values[values > problem.cutoff(values.min())]
+        start = float(np.quantile(worse, 0.15) if len(worse) else values.min())
         if math.isfinite(best := oracle.integer_bounds()[1].min()):  # so that a solution is within
-            start = problem.sign * max(problem.sign * start, best)
-        values = np.append(values, start)
+            start = max(start, best)
+        values = problem.reported(np.append(values, start))
         step = 1.0 if problem.integral else float(np.ptp(values)) / _SLIDER_STEPS or 1.0
         low, high = math.floor(values.min() / step) - 1, math.ceil(values.max() / step) + 1
-        value = problem.sign * math.ceil(problem.sign * start / step) * step
+        value = problem.sign * math.ceil(start / step) * step
         return {"min": low * step, "max": high * step, "step": step, "value": value}
 
 

@@ -19,7 +19,7 @@ class Page:
     def __init__(self, problem, propagators):
         settings, decisions, *shown = explore(problem, propagators).children
         self.controls = {w.description: w for w in (*settings.children, *decisions.children)}
-        self.path, self.picture, self.table, self.why = shown
+        self.path, self.picture, self.why, self.table = shown
 
     def choose(self, name, start):
         menu = self.controls[name]

@@ -27,22 +27,29 @@ class Node(NamedTuple):
 def sample_nodes(problem: Problem, count: int, upper_bound: float, clock: Clock) -> list[Node]:
     """Search with the problem's default propagator, and return up to ``count`` of the nodes.
 
-    The search starts from ``upper_bound`` and takes no heuristic solution, since with one it
-    often ends at the root.
+    The search starts from ``upper_bound``. If it has too few nodes, as when a heuristic solves the
+    problem at the root, it is made to find its solutions by branching.
     """
-    watcher = _Watcher(service("best_propagator")(problem), count)
-    side = "lower_bound" if problem.maximize else "upper_bound"
+    nodes = _sample(problem, count, upper_bound, clock, heuristic=True)
+    if len(nodes) < count:
+        nodes = max(nodes, _sample(problem, count, upper_bound, clock, heuristic=False), key=len)
+    return sorted(nodes, key=lambda node: node.number)
+
+
+def _sample(
+    problem: Problem, count: int, bound: float, clock: Clock, heuristic: bool
+) -> list[Node]:
+    watcher = _Watcher(service("best_propagator")(problem), count, heuristic)
+    settings = {
+        "lower_bound" if problem.maximize else "upper_bound": problem.sign * bound,
+        "heuristic": heuristic,
+        "node_limit": max(_LEAST_SEARCHED, _SEARCHED_PER_SAMPLE * count),
+        "time_limit": clock.remaining,
+    }
     with within(clock):
-        if service("solve")(
-            problem,
-            watcher,
-            **{side: problem.sign * upper_bound},
-            heuristic=False,
-            node_limit=max(_LEAST_SEARCHED, _SEARCHED_PER_SAMPLE * count),
-            time_limit=clock.remaining,
-        ).interrupted:
+        if service("solve")(problem, watcher, **settings).interrupted:
             raise KeyboardInterrupt
-    return sorted(watcher.sample, key=lambda node: node.number)
+    return watcher.sample
 
 
 class _Watcher(Propagator[Problem]):
@@ -50,13 +57,15 @@ class _Watcher(Propagator[Problem]):
 
     name = "the search"
 
-    def __init__(self, method: Propagator[Any], count: int) -> None:
+    def __init__(self, method: Propagator[Any], count: int, suggests: bool) -> None:
         self.sample: list[Node] = []
-        self._method, self._count = method, count
+        self._method, self._count, self._suggests = method, count, suggests
         self._rng, self._seen, self._depth = random.Random(0), 0, 0
 
     def attach(self, problem: Problem, record: bool) -> Filter:
         run = self._method.start(problem, record)
+        if self._suggests:
+            return run
         return lambda domains, bound: replace(run(domains, bound), solution=None)
 
     def repeats(self, problem: Problem) -> bool:

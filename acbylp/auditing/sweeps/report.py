@@ -1,5 +1,6 @@
 """The result of a sweep."""
 
+import os
 import statistics
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -39,10 +40,9 @@ class SweepReport(Result):
     def title(self) -> str:
         """The instances, in a few words."""
         names = list(dict.fromkeys(row["instance"] for row in self.rows))
-        sources = list(dict.fromkeys(name.partition(" (seed ")[0] for name in names))
-        if len(sources) < len(names):
-            return f"{abridge(sources, 2)}, {len(names):,} instances"
-        return abridge(names, 2) or "no instance"
+        sources = dict.fromkeys(name.partition(" (seed ")[0] for name in names)
+        listed = abridge(list(map(os.path.basename, sources)), 2) or "no instance"
+        return f"{listed}, {len(names):,} instances" if len(sources) < len(names) else listed
 
     def places(self) -> dict[str, list[Row]]:
         """Keep the rows of the ``root`` apart from those of the search's ``nodes``."""
@@ -103,7 +103,7 @@ class SweepReport(Result):
         if left := [row["undecided"] for row in cases if row["undecided"]]:
             yield (
                 f"At {len(left):,} of {len(cases):,} bounds the LP level is undecided for up to "
-                f"{max(left):,} values, so the shares there are ranges (--budget)."
+                f"{max(left):,} values: there the counts are too low, and the shares are ranges."
             )
         if unknown := sum(row["integer_removable"] is None for row in cases):
             yield f"At {unknown:,} of {len(cases):,} bounds the integer level is not known."
