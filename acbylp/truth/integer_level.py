@@ -79,6 +79,8 @@ class IntegerLevel:
         """Look for a solution through each undecided edge, the likeliest first."""
         searches, order = Searches(self._problem), np.flatnonzero(edges)
         self._try_heuristic(clock)
+        if self.upper.min() > cutoff:  # under a tight bound, a wrong guess may take long to fail
+            self.offer(searches.find(self.possible(cutoff), cutoff, clock))
         lower, upper = self.bounds()
         order = order[(lower[order] <= cutoff) & (upper[order] > cutoff)]
         for edge in order[np.argsort(self._ledger.lower[order], kind="stable")].tolist():

@@ -21,6 +21,7 @@ from acbylp.support.clock import Clock, check_time, time_left, within
 from acbylp.support.cluster import connected
 from acbylp.support.errors import InputError
 from acbylp.support.progress import displaying, track
+from acbylp.support.user_files import pickled_with_files
 
 TRIAL_SECONDS = 0.1
 """The work done here first, from which the length of the rest is estimated."""
@@ -126,7 +127,7 @@ def _on_cluster(job: Job, items: Ints, pace: float, scheduler: str) -> Arrivals:
         if not (threads := sum(client.nthreads().values())):
             raise InputError("the cluster has no workers")
         name, count = uuid.uuid4().hex, max(threads, math.ceil(pace * len(items)))
-        parcel = client.scatter(cloudpickle.dumps(job), hash=False)
+        parcel = client.scatter(pickled_with_files(job), hash=False)
         waiting = np.array_split(items, min(count, len(items)))[::-1]
         running: set[Any] = set()
         while (waiting or running) and time_left() > 0:
