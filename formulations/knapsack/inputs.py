@@ -8,6 +8,7 @@ import numpy as np
 from acbylp.model.edges import distinct_labels
 from acbylp.support.arrays import Ints, Label
 from acbylp.support.errors import InputError
+from acbylp.support.frames import as_ordered, is_frame, is_numbered
 from acbylp.support.limits import MAX_MAGNITUDE
 from acbylp.support.validation import whole_number
 
@@ -26,12 +27,11 @@ def aligned(given: Any, labels: Sequence[Label], what: str, each: str) -> list[A
         raise InputError(f"the {what} must be a list with one entry per {each}, not {given!r}")
     if len(given) != len(labels):
         raise InputError(f"{len(given)} {what} were given for {len(labels)} {each}s")
-    if not hasattr(given, "keys"):
+    if not isinstance(given := as_ordered(given, labels, f"the {what}"), Mapping):
         return list(given)
-    entries = dict(given.items())
-    if missing := [label for label in labels if label not in entries]:
+    if missing := [label for label in labels if label not in given]:
         raise InputError(f"the {what} lack the {each} {missing[0]!r}")
-    return [entries[label] for label in labels]
+    return [given[label] for label in labels]
 
 
 def whole_numbers(given: Any, labels: Sequence[Label], what: str, each: str) -> Ints:
@@ -46,8 +46,9 @@ def whole_numbers(given: Any, labels: Sequence[Label], what: str, each: str) -> 
 
 def weight_rows(weights: Any, items: Sequence[Label]) -> Any:
     """Return a list or a dict with one row of weights per resource."""
-    if hasattr(weights, "columns"):
-        by_columns = set(weights.index) == set(items) != set(weights.columns)
+    if is_frame(weights):
+        down, across = ((set(axis) == set(items), len(axis) == len(items)) for axis in weights.axes)
+        by_columns = down > across or (down == across and is_numbered(weights.index))
         return dict((weights if by_columns else weights.T).items())
     if not _is_list(weights):
         raise InputError(f"the weights must be a list with one entry per item, not {weights!r}")

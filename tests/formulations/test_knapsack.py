@@ -86,6 +86,8 @@ def test_labels_are_kept_and_matched_by_name():
         assert problem.weights.tolist() == [[7, 4], [1, 3]]
         assert (problem.capacities.tolist(), problem.copies.tolist()) == ([8, 2], [1, 2])
     assert Knapsack(table["profit"], table["kg"][::-1], 8).weights.tolist() == [[7, 4]]
+    unlabelled = Knapsack([9, 5], weights[::-1].reset_index(drop=True), capacity)
+    assert unlabelled.weights.tolist() == [[7, 4], [1, 3]]
 
 
 @pytest.mark.parametrize(
