@@ -112,8 +112,8 @@ def test_a_count_that_is_one_of_the_variables_is_refused(arguments):
 
 def test_a_series_without_labels_counts_from_one_unless_a_row_names_zero(caplog):
     costs = pd.Series([1, 10, 20])
-    assert SetCover(costs, [[1, 3]]).variables == (1, 2, 3)
-    assert SetCover(costs, [[0, 2]]).variables == (0, 1, 2)
+    assert kinds.SetCover(costs, [[1, 3]]).variables == (1, 2, 3)
+    assert kinds.SetCover(costs, [[0, 2]]).variables == (0, 1, 2)
     assert not caplog.messages
-    assert SetCover(costs, [[1, 2]]).evaluate([1, 0, 0]) == 1
+    assert kinds.SetCover(costs, [[1, 2]]).evaluate([1, 0, 0]) == 1
     assert "count from 1" in caplog.text
