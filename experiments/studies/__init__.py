@@ -15,6 +15,7 @@ REPRODUCTIONS = {
 }
 
 BENCHMARKS = {
+    "truth": Entry(".truth_benchmark:BENCHMARK", "the LP table, against one warm LP per pair"),
     "assignment": Entry(".assignment_benchmark:BENCHMARK", "against HiGHS and SciPy"),
     "queens": Entry(".covering_benchmarks:QUEENS", "against HiGHS MIP and CP-SAT"),
     "p-median": Entry(".covering_benchmarks:P_MEDIAN", "against HiGHS MIP"),
@@ -24,5 +25,6 @@ BENCHMARKS = {
     "alterations": Entry(".alteration_benchmark:BENCHMARK", "altered multipliers against the LP"),
     "ranges": Entry(".max_csp_benchmarks:RANGES", "rma against counters per value"),
     "solvers": Entry(".solver_scoreboard:BENCHMARK", "how completely other solvers filter"),
+    "tables": Entry(".table_benchmark:BENCHMARK", "exact tables of diagrams and trees"),
     "scale": Entry(".scale_benchmark:BENCHMARK", "time and memory at ten times the usual size"),
 }
