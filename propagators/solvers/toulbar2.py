@@ -49,11 +49,12 @@ answer = [[solution[x] for x in xs] for _, solution in cfn.GetSolutions()]"""
 
     @cached_property
     def _shared_span(self) -> range:
-        return range(1 + max(self.domains[x][-1] for x in self._compared))
+        return range(1 + max(1, *(self.domains[x][-1] for x in self._compared)))
 
     def _span(self, x: Var) -> range:
-        values = self.domains[x]
-        return self._shared_span if x in self._compared else range(values[0], values[-1] + 1)
+        """A variable starts with two values at least, as a table may crash on one with fewer."""
+        first, last = self.domains[x][0], self.domains[x][-1]
+        return self._shared_span if x in self._compared else range(first, max(first + 1, last) + 1)
 
     def declare(self, x: Var, values: Sequence[int]) -> None:
         """It waits for the end, when the span is known."""
