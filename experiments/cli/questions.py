@@ -123,9 +123,9 @@ def solve(
     last_words.clear()
     output.emit(result)
     if tour is not None and result.solution is not None:
-        from acbylp.formulations import TSP, write_tour
+        from acbylp.formulations import TSP, Circuit, write_tour
 
-        assert isinstance(problem, TSP)
+        assert isinstance(problem, TSP | Circuit)
         write_tour(problem, problem.tour(result.solution), tour)
     _draw_cities(result, plot)
     if result.failed_audits or result.interrupted:
@@ -134,7 +134,11 @@ def solve(
 
 def _require_tsp(problem: "Problem", **options: Path | None) -> None:
     for name, given in options.items():
-        if given is not None and problem.kind != "tsp":
+        if (
+            given is not None
+            and problem.kind != "tsp"
+            and (name, problem.kind) != ("tour", "circuit")
+        ):
             raise InputError(f"--{name} is for a tsp, and this is a {problem.kind} problem")
 
 
