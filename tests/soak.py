@@ -30,9 +30,14 @@ from acbylp.model.propagator import Outcome, Promise, Propagator
 from acbylp.propagators.catalog import applicable_propagators, best_propagator, make_propagator
 
 BIG_M = "big-M models"
-TURNS = [*KINDS, *[BIG_M] * (len(KINDS) * 3 // 4)]
+TURNS = [*KINDS, *[BIG_M] * (len(KINDS) * 7 // 8)]
 ANSWERS = ["right", "wrong", "unknown", "refused"]
 SHORTCUTS = ["acbylp.lp.relaxation.EXACT_UP_TO", "acbylp.lp.integer.FIRST_NODES"]
+THRESHOLDS = [
+    *("acbylp.lp.sifting.SIFT_FROM", "acbylp.truth.lp_level.DENSE_FROM"),
+    *("acbylp.lp.incompatible.TIE_FROM", "acbylp.lp.incompatible.SHRINK_FROM"),
+    *(f"acbylp.truth.{name}.SEARCH_FROM" for name in ("oracle", "integer_level", "searches")),
+]
 
 
 class Leaves(Propagator):
@@ -156,7 +161,7 @@ class Trial:
         method = "mip" if rng.random() < 0.15 else None
         yield f"integer table by {method or 'default'}", self.tabulates, "integer", method
         if self.lp_values is not None:
-            yield "LP table", self.tabulates, "lp", None
+            yield "LP table", self.tabulates, "lp", rng.choice([None, "di", "probe"])
 
 
 def draw(rng, turn, ordinary):
@@ -170,12 +175,12 @@ def draw(rng, turn, ordinary):
 def answers(seed, number, turn, rounds=4):
     """Yield (whether the numbers are ordinary, the call, its answer, why) for one instance.
 
-    One instance in four goes the way of a large one: by HiGHS first, for the LP and for the MIP.
+    One instance in four goes the ways of a large one, through floats first.
     """
     rng = np.random.default_rng([seed, number])
     ordinary, as_if_large = bool(rng.random() < 0.7), rng.random() < 0.25
     with ExitStack() as stack:
-        for name in SHORTCUTS * as_if_large:
+        for name in (SHORTCUTS + THRESHOLDS) * as_if_large:
             stack.enter_context(mock.patch(name, 0))
         try:
             trial = Trial(draw(rng, turn, ordinary), rng)
@@ -199,7 +204,9 @@ def soak(calls, seed, turns, only=None):
         for ordinary, name, answer, why in answers(seed, number, turn):
             if answer != "right":
                 size = "ordinary" if ordinary else "extreme"
-                print(f"{answer}: instance {number}, {turn}, {size}, {name} {why[:150]}")
+                print(
+                    f"{answer}: instance {number}, {turn}, {size}, {name} {why[:150]}", flush=True
+                )
             for row in (turn, "all", *["ordinary magnitudes"] * ordinary):
                 counts[row].update(["calls", answer])
         for row in (turn, "all", *["ordinary magnitudes"] * ordinary):
