@@ -158,11 +158,11 @@ class IntegerProgram:
 def _runs_for(problem: Problem) -> list[dict[str, Any]]:
     """Return the options of each run of HiGHS. Its defaults give wrong answers on most numbers."""
     program = problem.program
-    finest = np.abs(program.costs).min(where=program.costs != 0, initial=1.0)
-    if program.has_wild_rows or problem.magnitude > tolerances.WILD_COST * finest:
+    dear = np.abs(program.costs).max() >= tolerances.WILD_COST
+    if program.has_wild_rows or dear or problem.magnitude > tolerances.WILD_TOTAL:
         return [_CAREFUL, _SECOND]
     plain = program.has_plain_rows and program.is_whole
-    return [{} if plain and problem.magnitude <= tolerances.PLAIN_COST else _CAREFUL]
+    return [{} if plain and problem.magnitude <= tolerances.PLAIN_TOTAL else _CAREFUL]
 
 
 def _clearance(target: float) -> float:

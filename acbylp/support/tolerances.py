@@ -44,8 +44,8 @@ INFEASIBILITY = 1e-9
 PLAIN_ENTRY, WILD_ENTRY = 100, 1e4
 """Whole entries up to the first are safe in HiGHS. Past the second, or its inverse, none are."""
 
-PLAIN_COST, WILD_COST = 1e5, 1e7
-"""The same for the largest total in a MIP; the second is relative to the smallest cost."""
+PLAIN_TOTAL, WILD_TOTAL, WILD_COST = 1e5, 1e9, 1e6
+"""The same for the largest total of a MIP, and for one of its costs."""
 
 
 def cost_tolerance(magnitude: float) -> float:

@@ -25,7 +25,10 @@ def explain(
     output: Output,
     reading: Reading,
 ) -> None:
-    """Show the best solution that uses a value, or the proof that none is within the bound."""
+    """Show why one value stays or goes.
+
+    That is the best solution that uses it, or the proof that none is within the bound.
+    """
     from acbylp.certificates import explanation
 
     problem = reading.open(instance)
@@ -48,7 +51,7 @@ def verify(
     output: Output,
     reading: Reading,
 ) -> None:
-    """Re-check the removals of a certificate in exact arithmetic, with no solver."""
+    """Check a certificate exactly, with no solver."""
     from acbylp import certificates
 
     result = certificates.verify(reading.open(instance), certificates.Certificate.load(certificate))
