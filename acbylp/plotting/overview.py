@@ -11,7 +11,7 @@ from acbylp.model.bounds import describe_bound
 from acbylp.plotting.bounds import plot_bounds
 from acbylp.plotting.distribution import plot_gap_distribution
 from acbylp.plotting.gaps import plot_gaps
-from acbylp.plotting.paper import new_panels
+from acbylp.plotting.paper import new_panels, printable
 from acbylp.plotting.readings import bounds_of
 from acbylp.plotting.shapes import is_matrix, most_telling, plot_shape
 from acbylp.plotting.shares import plot_shares
@@ -41,6 +41,7 @@ def plot_overview(report: AuditReport) -> list[Axes]:
     return [draw(ax=ax) for (draw, _), ax in zip(drawings, panels, strict=True)]
 
 
+@printable
 def _plot_bounds(report: AuditReport, ax: Axes) -> Axes:
     """Leave a long list of names out of the legend, since the bars give their colours."""
     names = [short_name(verdict.name) for verdict in report.verdicts]

@@ -5,7 +5,8 @@ import inspect
 import io
 import textwrap
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
@@ -25,7 +26,12 @@ _TALLEST = 8.4
 _FORMATS = ("png", "pdf", "svg", "jpg", "eps")
 _PRINT: dict[Any, Any] = {
     **{"font.size": 8, "axes.titlesize": 8, "axes.labelsize": 8, "figure.titlesize": 8},
-    **{"xtick.labelsize": 7, "ytick.labelsize": 7, "legend.fontsize": 7, "legend.frameon": False},
+    **{
+        "xtick.labelsize": 7,
+        "ytick.labelsize": 7,
+        "legend.fontsize": 7,
+        "legend.edgecolor": "none",
+    },
     **{"axes.spines.top": False, "axes.spines.right": False, "axes.linewidth": 0.6},
     **{"lines.linewidth": 1.2, "lines.markersize": 3.5, "axes.formatter.useoffset": False},
     **{"legend.handletextpad": 0.4, "legend.columnspacing": 1.0, "legend.labelspacing": 0.25},
@@ -46,6 +52,17 @@ class _Sheet(NamedTuple):
 _sheets: "weakref.WeakKeyDictionary[Figure, _Sheet]" = weakref.WeakKeyDictionary()
 
 
+@contextmanager
+def _settings(changes: dict[Any, Any]) -> Iterator[None]:
+    """Undo only these: ``rc_context`` would also undo the start of a notebook's backend."""
+    before = {key: matplotlib.rcParams[key] for key in changes}
+    matplotlib.rcParams.update(changes)
+    try:
+        yield
+    finally:
+        matplotlib.rcParams.update(before)
+
+
 def printable(plot: Callable[_Given, _Drawn]) -> Callable[_Given, _Drawn]:
     """Have a plot function use the type sizes of print, unless it is given the user's axes."""
     signature = inspect.signature(plot)
@@ -53,7 +70,7 @@ def printable(plot: Callable[_Given, _Drawn]) -> Callable[_Given, _Drawn]:
     @functools.wraps(plot)
     def draw(*arguments: _Given.args, **keywords: _Given.kwargs) -> _Drawn:
         ax = signature.bind(*arguments, **keywords).arguments.get("ax")
-        with matplotlib.rc_context(_PRINT if ax is None or ax.figure in _sheets else {}):
+        with _settings(_PRINT if ax is None or ax.figure in _sheets else {}):
             return plot(*arguments, **keywords)
 
     return draw
@@ -85,7 +102,7 @@ def new_panels(
     figure = new_figure((COLUMN, COLUMN)) if figure is None else figure
     figure.set_layout_engine("constrained", w_pad=0.06, h_pad=0.05, wspace=0.08, hspace=0.06)
     figure.set_dpi(130)
-    with matplotlib.rc_context(_PRINT):
+    with _settings(_PRINT):
         panels = [figure.add_subplot(len(heights), 1, place + 1) for place in range(len(heights))]
     for ax in panels:
         ax.tick_params(labelsize=7, width=0.6, length=2.5, pad=2)
@@ -140,7 +157,7 @@ def save_figure(
     elif width:
         figure.set_size_inches(width, figure.get_figheight() * width / figure.get_figwidth())
     image, dpi = io.BytesIO(), 150 if kind in ("png", "jpg") else 300
-    with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):  # publishers refuse Type 3
+    with _settings({"pdf.fonttype": 42, "ps.fonttype": 42}):  # publishers refuse Type 3
         figure.savefig(image, format=kind, dpi=dpi)
     plt.close(figure)
     write_file(path, image.getvalue())

@@ -55,7 +55,7 @@ def plot_shape(
         return say_instead(ax, f"it {status_of(verdict)}")
     note = _draw(ax, verdict, colour)
     caption(ax, title, note if verdict.kept.any() else "nothing: it says that no solution is left")
-    legend_below(ax, 27 if ax.axison else 2)
+    legend_below(ax)
     return ax
 
 

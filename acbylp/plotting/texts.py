@@ -27,14 +27,20 @@ def say_instead(ax: Axes, reason: str) -> Axes:
     return ax
 
 
-def legend_below(ax: Axes, drop: float = 27.0) -> None:
-    """Put the legend this many points under the panel, where it hides nothing."""
+def legend_below(ax: Axes) -> None:
+    """Put the legend under the panel and its axis, where it hides nothing."""
+    drop = 3.5 * FontProperties().get_size_in_points() if ax.axison else 2.0
     if labels := ax.get_legend_handles_labels()[1]:
         columns = max(1, min(4, 57 // (5 + max(map(len, labels)))))
         under = offset_copy(ax.transAxes, ax.get_figure(), y=-drop, units="points")  # type: ignore[arg-type]
         place: dict[str, Any] = {"bbox_to_anchor": (0.5, 0), "bbox_transform": under}
         legend = ax.legend(
-            loc="upper center", ncols=columns, borderaxespad=0, handlelength=1.3, **place
+            loc="upper center",
+            ncols=columns,
+            borderaxespad=0,
+            frameon=False,
+            handlelength=1.3,
+            **place,
         )
         for handle in legend.legend_handles:
             if isinstance(handle, Line2D):

@@ -165,3 +165,16 @@ def test_a_campaign_keeps_its_bounds_apart():
         ("optimum+5%", 40),
     ]
     assert plot_campaign_completeness(results).lines[0].get_xydata().tolist() == [[0, 90], [5, 40]]
+
+
+def test_drawing_keeps_the_settings_that_a_backend_makes_as_it_starts(report, monkeypatch):
+    new_figure, size = plt.figure, plt.rcParams["font.size"]
+
+    def starting(**keywords):
+        plt.rcParams["savefig.pad_inches"] = 0.25
+        return new_figure(**keywords)
+
+    monkeypatch.setattr(plt, "figure", starting)
+    with plt.rc_context():
+        plot_shares(report)
+        assert (plt.rcParams["savefig.pad_inches"], plt.rcParams["font.size"]) == (0.25, size)
