@@ -20,6 +20,8 @@ _METHODS = {
 
 _KNAPSACKS = {"knapsack, 5 rows": "knapsack:50,0,5", "knapsack, 10 rows": "knapsack:40,0,10"}
 _KNAPSACK_BOUNDS = ("optimum", "optimum+0.5%", "optimum+1%")
+_PATHS = {"path, acyclic": ([3, 7], [11, 15, 19, 23]), "path, with cycles": ([1], [])}
+"""OR-Library's files of the quick size, and those that the full size adds."""
 _PATH_BOUNDS = ("optimum", "optimum+20%", "optimum+50%")
 
 
@@ -31,14 +33,15 @@ def measure(family: str, instance: str | Path, bounds: list[str], seeds: int) ->
 
 
 def _tasks(full: bool, data: PublicData) -> list[Task]:
-    target, numbers = f"{__name__}:measure", (1, 3, 7, 11, 15, 19, 23) if full else (1, 3, 7)
-    drawn = {"bounds": _KNAPSACK_BOUNDS, "seeds": 20 if full else 5}
-    read = {"family": "resource-path", "bounds": _PATH_BOUNDS, "seeds": 1}
-    paths = data.files("orlib-rcsp", [f"rcsp{number}.txt" for number in numbers])
-    return [
-        *(Task(target, {"family": k, "instance": spec, **drawn}) for k, spec in _KNAPSACKS.items()),
-        *(Task(target, read, {"instance": path}) for path in paths),
+    target, drawn = f"{__name__}:measure", {"bounds": _KNAPSACK_BOUNDS, "seeds": 20 if full else 5}
+    tasks = [
+        Task(target, {"family": k, "instance": spec, **drawn}) for k, spec in _KNAPSACKS.items()
     ]
+    for family, (quick, further) in _PATHS.items():
+        names = [f"rcsp{number}.txt" for number in quick + further * full]
+        given = {"family": family, "bounds": _PATH_BOUNDS, "seeds": 1}
+        tasks += [Task(target, given, {"instance": f}) for f in data.files("orlib-rcsp", names)]
+    return tasks
 
 
 def _report(rows: list[Row]) -> Findings:
