@@ -56,6 +56,8 @@ class DenseProber:
         self._status, _ = self._solve(None, math.inf)
         if self._status == OPTIMAL:
             self._simplex.refresh()
+            if isinstance(lp, OwnLP):  # whose probes all start from the root
+                self._simplex.focus()
         self._root = self._simplex.save()
 
     @property
@@ -73,13 +75,16 @@ class DenseProber:
         cutoff = math.inf if question.cutoff is None else question.cutoff + 2 * self._tolerance
         most = (cutoff - self._model.offset) * self._model.scale
         for edge in question.edges[:, np.newaxis]:
-            if not question.is_open(edge)[0]:
-                continue
-            status, point = self._probe(self._lp.probe(int(edge[0])), most)
-            yield from self._lifted(int(edge[0]), status, point)
-            if status != INFEASIBLE and question.is_open(edge)[0]:  # rounding may be the cause
+            number, status, is_open = int(edge[0]), GAVE_UP, question.is_open(edge)[0]
+            while is_open:
+                status, point = self._probe(self._lp.probe(number), most)
+                yield from self._lifted(number, status, point)
+                is_open = question.is_open(edge)[0]
+                if is_open and not self._simplex.widen(status != INFEASIBLE):
+                    break
+            if is_open and status in (OPTIMAL, CUT_OFF):  # rounding may be the cause
                 self._simplex.refresh()
-                yield from self._lifted(int(edge[0]), *self._solve(None, most))
+                yield from self._lifted(number, *self._solve(None, most))
 
     def _probe(self, probe: Probe, most: float) -> tuple[int, Floats | None]:
         """Force the edge, unless a basis with it is saved, and then raise the floor."""

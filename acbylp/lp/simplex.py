@@ -11,14 +11,14 @@ import numpy as np
 from scipy import sparse
 
 from acbylp.lp import simplex_kernels as kernels
-from acbylp.lp.simplex_kernels import LOWER, REDUCED, SIDE, UPPER, VALUE, WEIGHT
+from acbylp.lp.simplex_kernels import LOWER, REDUCED, SIDE, UPPER, VALUE, WEIGHT, lines_of
 from acbylp.support.arrays import Floats, Ints, Mask
 from acbylp.support.clock import check_time
 
 LARGEST_BASIS = 1000
 """The most basic columns. Beyond it, HiGHS's sparse factors are the faster."""
 
-_PIVOTS_AT_ONCE = 500
+_PIVOTS_AT_ONCE, _CORE = 500, 4
 _MARGINS = np.array([1e-9, 1e-11, 1e-7])
 
 
@@ -45,6 +45,8 @@ class DenseSimplex:
         self._members = np.zeros((2, capacity), dtype=np.int64)
         self._inverse, self._size = np.zeros((capacity, capacity)), 0
         self._matrix: sparse.csr_array = sparse.csr_array((0, self._n))
+        self._core: Mask = np.ones(self._n, dtype=np.bool_)
+        self._aside: Floats | None = None  # the side of each column when the core was chosen
         self._sides: Floats = np.empty((2, 0))
 
     @property
@@ -137,6 +139,7 @@ class DenseSimplex:
             room = most - self._costs @ table[VALUE, : self._n] if most < np.inf else most
             status, self._size = kernels.reoptimise(
                 *self._lines,
+                self._live,
                 table,
                 self._slots,
                 self._members,
@@ -148,16 +151,44 @@ class DenseSimplex:
                 _PIVOTS_AT_ONCE,
                 _MARGINS,
             )
-            if status != kernels.GAVE_UP or self._size == len(self._inverse):
-                break
+            if status != kernels.UNFINISHED:
+                return status
             column = -1
-        return status
+        return kernels.GAVE_UP
+
+    def focus(self) -> None:
+        """At the optimum, set aside the columns whose reduced costs are too large to matter."""
+        reduced = np.abs(self._table[REDUCED, : self._n])
+        if (kept := _CORE * self._size + 100) < self._n // 2:
+            self._core = (reduced <= np.partition(reduced, kept)[kept]) | (
+                self._slots[: self._n] >= 0
+            )
+            self._aside = self._table[SIDE, : self._n].copy()
+            self._load(self._matrix)
+
+    def widen(self, feasible: bool) -> bool:
+        """Take back the columns that spoil the last answer, and say whether there were any.
+
+        Only the basis of ``focus`` has their reduced costs, so the solve must start there again.
+        """
+        if self._aside is None:
+            return False
+        duals, costs = (self.multipliers, self._costs) if feasible else (self.ray, 0.0)
+        free = self._table[LOWER, : self._n] < self._table[UPPER, : self._n]
+        wrong = (costs - duals @ self._matrix) * self._aside * free < -_MARGINS[1]
+        if not (wrong & ~self._core).any():
+            return False
+        self._core |= wrong
+        self._load(self._matrix)
+        return True
 
     def _load(self, matrix: sparse.csr_array) -> None:
         self._matrix, self._scratch = matrix, np.zeros((3, sum(matrix.shape)))
-        self._lines = _lines(matrix), _lines(matrix.tocsc())
-
-
-def _lines(matrix: sparse.csr_array | sparse.csc_array) -> kernels.Lines:
-    """Unsigned indices spare the kernel a test for negative ones."""
-    return matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data
+        live = np.append(self._core, np.ones(matrix.shape[0], dtype=np.bool_))
+        (starts, columns, entries), self._live = (
+            lines_of(matrix),
+            live.nonzero()[0].astype(np.uint32),
+        )
+        kept = np.flatnonzero(self._core[matrix.indices])
+        rows = kept.searchsorted(starts).astype(np.uint32), columns[kept], entries[kept]
+        self._lines = rows, lines_of(matrix.tocsc())

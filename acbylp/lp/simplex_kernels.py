@@ -5,14 +5,19 @@ the basic columns within the active rows alone, so a row that is not tight costs
 It is stored transposed: ``inverse[r, c]`` is for the row in slot ``r`` and the column in ``c``.
 """
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
 
 from acbylp.support.arrays import Floats, Ints
 from acbylp.support.kernels import inner_kernel, kernel
 
-Lines: TypeAlias = tuple[Any, Any, Floats]
+Indices: TypeAlias = NDArray[np.uint32]
+"""Being unsigned, they spare a kernel its test for negative ones."""
+
+Lines: TypeAlias = tuple[Indices, Indices, Floats]
 """A sparse matrix, by rows or by columns: the starts, the indices and the entries."""
 
 LOWER, UPPER, VALUE, REDUCED, SIDE, WEIGHT = range(6)
@@ -21,13 +26,19 @@ LOWER, UPPER, VALUE, REDUCED, SIDE, WEIGHT = range(6)
 RATE, MOVE, OVERLAP = range(3)
 """The lines of the scratch space: the pivot row, the pivot column, and what updates the weights."""
 
-OPTIMAL, INFEASIBLE, CUT_OFF, GAVE_UP = range(4)
+OPTIMAL, INFEASIBLE, CUT_OFF, UNFINISHED, GAVE_UP = range(5)
+
+
+def lines_of(matrix: sparse.csr_array | sparse.csc_array) -> Lines:
+    starts, indices = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
+    return starts, indices, matrix.data.astype(np.float64)
 
 
 @kernel
 def reoptimise(
     rows: Lines,
     columns: Lines,
+    live: Indices,
     table: Floats,
     slots: Ints,
     members: Ints,
@@ -41,6 +52,7 @@ def reoptimise(
 ) -> tuple[int, int]:
     """Pivot until the point is feasible, or its cost has risen by ``room``.
 
+    Only the ``live`` numbers may enter, and ``rows`` need hold no other column.
     ``members`` lists the basic columns and the active rows, and ``slots`` is its inverse, with -1
     for the others. The bounds of column ``shifted``, unless it is -1, have just been narrowed.
     ``margins`` are for values, for reduced costs and for pivots. Return the status and the new
@@ -62,23 +74,27 @@ def reoptimise(
         if room < 0:
             return CUT_OFF, size
         if size == len(inverse):
-            break
+            return GAVE_UP, size
         if leaving >= n:
             _border(rows, slots, members, inverse, size, leaving, n)
             size += 1
         rises = table[VALUE, leaving] < table[LOWER, leaving]
         sign, target = (1.0, table[LOWER, leaving]) if rises else (-1.0, table[UPPER, leaving])
         slot = size - 1 if leaving >= n else slots[leaving]
+        for j in live:
+            rate[j] = 0.0
         weight = _pivot_row(rows, members[1, :size], inverse, slot, sign, rate, n)
-        entering = _ratio_test(rate, reduced, table[SIDE], margins[1], margins[2])
+        entering = _ratio_test(live, rate, reduced, table[SIDE], margins[1], margins[2])
         if entering < 0:
             return INFEASIBLE, size - (leaving >= n)
         step = sign * (target - table[VALUE, leaving]) / rate[entering]
         room -= reduced[entering] * step
-        _add(reduced, rate, -reduced[entering] / rate[entering], len(rate))
+        price = reduced[entering] / rate[entering]
+        for j in live:
+            reduced[j] -= price * rate[j]
         rise = _pivot_column(columns, slots, inverse, size, entering, n)
         if abs(sign * rise[0, slot] / rate[entering] - 1) > 1e-6:  # two ways to the pivot differ
-            break
+            return GAVE_UP, size
         _exchange(inverse, rise[0], rise[1], slot)
         _move(columns, members[0, :size], rise, entering, scratch, n)
         _advance(table, scratch, members[0, :size], step, weight, move[leaving], n)
@@ -87,7 +103,7 @@ def reoptimise(
         table[VALUE, leaving], table[SIDE, entering], reduced[entering] = target, 0.0, 0.0
         table[SIDE, leaving] = sign * (table[LOWER, leaving] < table[UPPER, leaving])
         size = _reseat(slots, members, inverse, size, entering, slot, n)
-    return GAVE_UP, size
+    return UNFINISHED, size
 
 
 @inner_kernel
@@ -133,8 +149,6 @@ def _pivot_row(
     """Find how fast everything moves the leaving value towards its bound; return its weight."""
     starts, indices, entries = rows
     weight = 0.0
-    for j in range(len(rate)):
-        rate[j] = 0.0
     for r in range(len(active)):
         share = sign * inverse[r, slot]
         if abs(share) < 1e-13:
@@ -147,10 +161,12 @@ def _pivot_row(
 
 
 @inner_kernel
-def _ratio_test(rate: Floats, reduced: Floats, side: Floats, margin: float, least: float) -> int:
+def _ratio_test(
+    live: Indices, rate: Floats, reduced: Floats, side: Floats, margin: float, least: float
+) -> int:
     """Choose what enters: the largest pivot among the nearly smallest ratios (Harris, 1973)."""
-    near, count, ratio = np.empty(len(rate), dtype=np.int64), 0, 1e290
-    for j in range(len(rate)):
+    near, count, ratio = np.empty(len(live), dtype=np.int64), 0, 1e290
+    for j in live:
         pivot, cost = rate[j] * side[j], abs(reduced[j])
         if cost < ratio * pivot and pivot > least:
             near[count], count, ratio = j, count + 1, min(ratio, (cost + margin) / pivot)

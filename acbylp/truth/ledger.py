@@ -1,7 +1,7 @@
 """What is confirmed of the LP value of each edge. No proposal enters it unchecked."""
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,12 @@ from acbylp.model.proof import Proof
 from acbylp.model.proposals import Evidence, Point
 from acbylp.support import tolerances
 from acbylp.support.arrays import Floats, Ints, Mask
+
+if TYPE_CHECKING:
+    from acbylp.lp.quick_checks import QuickChecks
+
+COMPILE_FROM = 100_000_000
+"""The columns priced, after which it pays to load the compiler just for the checks."""
 
 
 class Findings(NamedTuple):
@@ -44,6 +50,15 @@ class Ledger:
         self.solves = 0
         self._with_cuts: LinearProgram | None = None
         self._last: tuple[Proof, DualBounds] | None = None
+        self._quick: QuickChecks | None = None
+        self._priced = 0
+
+    def hurry(self) -> None:
+        """Check the plain cases in compiled code from now on."""
+        if self._quick is None and self.problem.program.has_plain_rows and self.least < math.inf:
+            from acbylp.lp.quick_checks import QuickChecks
+
+            self._quick = QuickChecks(self.problem.program, self.domains, self.problem.tolerance)
 
     @property
     def optimum(self) -> float:
@@ -80,7 +95,8 @@ class Ledger:
             return
         self.most = min(self.most, found.cost)
         if isinstance(evidence, Point):
-            self._support(np.flatnonzero(found.point[: len(self.upper)] >= 1), found.cost)
+            lowered = np.where(found.point[: len(self.upper)] >= 1, found.cost, np.inf)
+            np.minimum(self.upper, lowered, out=self.upper)
         elif dual is not None and self.problem.ideal:
             own = self.problem.edges.of(evidence.variable)
             forced = own.start + np.flatnonzero(found.point[own])
@@ -92,7 +108,12 @@ class Ledger:
         multipliers = np.asarray(proof.multipliers, dtype=np.float64).reshape(program.n_rows)
         if not proof.uses_costs:
             return infeasibility_bounds(program, multipliers, domains)
-        return dual_bounds(program, multipliers, domains, self.problem.tolerance)
+        self._priced += len(program.costs)
+        if self._priced > COMPILE_FROM:
+            self.hurry()
+        quick = self._quick if domains is self.domains else None
+        found = quick.dual_bounds(program, multipliers) if quick else None
+        return found or dual_bounds(program, multipliers, domains, self.problem.tolerance)
 
     def _support(self, edges: Ints, values: Floats | float) -> None:
         self.upper[edges] = np.minimum(self.upper[edges], values)
@@ -114,7 +135,8 @@ class Ledger:
         dual, dearest = self.proved(proof, self.domains), self.problem.program.ceiling
         ceiling = dearest + tolerances.margin(self.problem.tolerance, dearest)
         np.maximum(self.lower, dual.edge_bounds, out=self.lower)
-        self.lower[dual.edge_bounds > ceiling] = np.inf
+        if dual.edge_bounds.max() > ceiling:
+            self.lower[dual.edge_bounds > ceiling] = np.inf
         self.least = max(self.least, dual.bound if dual.bound <= ceiling else math.inf)
         self._last = proof, dual
         return dual
@@ -123,7 +145,11 @@ class Ledger:
         program = self.problem.program
         point = np.asarray(columns, dtype=np.float64).reshape(len(program.costs))
         multipliers = None if dual is None else dual.proof.multipliers[: program.n_rows]
-        found = confirm_point(program, point, self.domains, multipliers)
+        quick = self._quick
+        found = (
+            quick.confirm_point(point, multipliers) if quick and multipliers is not None else None
+        )
+        found = found or confirm_point(program, point, self.domains, multipliers)
         if found is None or (program.separator and program.separator.violated(found.point, False)):
             return None
         return found

@@ -119,6 +119,7 @@ class LPLevel:
             lp = self._smaller or OwnLP(problem.program, ledger.domains)
             if self._dense is None and suits(lp.program):
                 self._dense = DenseProber(lp, problem.tolerance)
+                ledger.hurry()
                 for evidence in self._dense.at_root():
                     ledger.take(evidence)
                     ledger.solves += 1

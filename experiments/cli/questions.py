@@ -42,7 +42,7 @@ def filter_once(
     output: Output,
     reading: Reading,
 ) -> None:
-    """Remove the values that are in no solution within the bound."""
+    """Remove the values that no good enough solution uses."""
     from acbylp import filter_domains
     from acbylp.propagators import best_propagator, make_propagator
 
@@ -73,7 +73,7 @@ def costs(
     output: Output,
     reading: Reading,
 ) -> None:
-    """Give the best cost of a solution through each (variable, value) pair."""
+    """Give the best cost of a solution that uses each value."""
     from acbylp import exact_costs
 
     problem = reading.open(instance)

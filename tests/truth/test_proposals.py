@@ -23,6 +23,10 @@ from acbylp.formulations import (
     load,
 )
 from acbylp.lp import dense_probing, simplex
+from acbylp.lp.duals import dual_bounds
+from acbylp.lp.points import confirm_point
+from acbylp.lp.quick_checks import QuickChecks
+from acbylp.lp.relaxation import Relaxation
 from acbylp.model.proof import Proof
 from acbylp.model.proposals import Mixture, Point, Probe, Solution
 from acbylp.support.clock import Clock
@@ -203,6 +207,44 @@ def test_a_cut_of_the_mip_does_not_raise_an_lp_value():
 
 def test_a_public_cover_equals_probing_without_highs(data, highs_calls):
     problem = load(data / "orlib-scp/scp41.txt")
+    table = exact_costs(problem)
+    assert not highs_calls
+    assert_same(table.edge_values, exact_costs(problem, method="probe").edge_values)
+
+
+@pytest.mark.parametrize("cls", [PMedian, TSP, SetCover, MaxCSP, Regular])
+def test_the_compiled_checks_say_what_the_plain_ones_do(cls):
+    rng, bounded, accepted, refused = np.random.default_rng(9), 0, 0, 0
+    for _ in range(25):
+        problem = cls.random(rng, 4)
+        program, tolerance = problem.program, problem.tolerance
+        domains = random_domains(rng, problem) | (rng.random(len(problem.edges)) < 0.7)
+        solve = Relaxation(program, tolerance).solve()
+        if not program.has_plain_rows or solve.point is None:
+            continue
+        quick, priced = (
+            QuickChecks(program, domains, tolerance),
+            program.with_cuts(solve.dual.proof.cuts),
+        )
+        for noise in (0, 1e-12, 1e-6, 1, 1e12):
+            duals = solve.dual.proof.multipliers + noise * rng.normal(size=priced.n_rows)
+            if found := quick.dual_bounds(priced, duals):
+                plain, bounded = dual_bounds(priced, duals, domains, tolerance), bounded + 1
+                assert_same([found.bound, *found.edge_bounds], [plain.bound, *plain.edge_bounds])
+            point = solve.point + noise * rng.normal(size=len(solve.point))
+            found = quick.confirm_point(point, duals := np.ones(program.n_rows))
+            accepted, refused = accepted + bool(found), refused + (found is None)
+            if found:
+                plain = confirm_point(program, found.point, domains, duals)
+                assert_same([found.cost, *found.point], [plain.cost, *plain.point])
+    assert min(bounded, accepted, refused) > 5
+
+
+def test_columns_that_were_set_aside_come_back_when_needed(as_if_large, highs_calls, monkeypatch):
+    monkeypatch.setattr(simplex, "_CORE", -1)
+    rng = np.random.default_rng(0)
+    rows = [np.flatnonzero(rng.random(220) < 0.02) + 1 for _ in range(60)]
+    problem = SetCover(rng.integers(1, 30, 220), [row for row in rows if len(row)])
     table = exact_costs(problem)
     assert not highs_calls
     assert_same(table.edge_values, exact_costs(problem, method="probe").edge_values)
