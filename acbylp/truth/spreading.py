@@ -55,16 +55,17 @@ class Job(Protocol):
 
 def complete(job: Job, items: Ints, description: str, scheduler: str | None = None) -> None:
     """Do the items, the earlier ones first, until the deadline of ``within``."""
-    items, clock, tried = job.open(items), Clock(), False
+    items, clock, review = job.open(items), Clock(), TRIAL_SECONDS
     turns, done = _turns(job, items), 0
     for position in track(range(len(items)), description):
         if position < done:
             continue
-        if not tried and clock.elapsed >= TRIAL_SECONDS and done:
-            tried, rest = True, job.open(items[done:])
+        if done and clock.elapsed >= review:
+            review, rest = 2 * clock.elapsed, job.open(items[done:])
             pace = clock.elapsed / (len(items) - len(rest))
             if min(pace * len(rest), time_left()) > WORTH_SECONDS:
                 _spread(job, rest, pace, description, scheduler)
+                review = math.inf
         done = next(turns)  # after a spread, this finds nothing open unless a worker was lost
 
 
