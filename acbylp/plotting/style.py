@@ -110,7 +110,7 @@ def label_ticks(axis: Axis, labels: Sequence[Label], upright: bool = False) -> N
     positions = list(range(count)) if count <= _MOST_TICKS else some
     texts = [show(labels[position]) for position in positions]
     texts = [t if len(t) <= _LONGEST_TICK else t[: _LONGEST_TICK - 3] + "..." for t in texts]
-    crowded = isinstance(axis, XAxis) and sum(map(len, texts)) > 24
+    crowded = isinstance(axis, XAxis) and sum(map(len, texts)) > 20
     if crowded and upright:
         step = -(-len(texts) * (2 + max(map(len, texts))) // 40)
         positions, texts, crowded = positions[::step], texts[::step], False
