@@ -4,11 +4,12 @@ For a solution ``x`` and multipliers ``y``, each positive on a row's lower side 
 upper side, ``cost(x) >= offset + y . sides + (costs - y A) . x``. The last term is at least the sum
 of each variable's least reduced cost, plus the excess of any edge that ``x`` is known to use.
 
-A float is an integer over a power of two, so each array is held as Python integers over one
-denominator, and nothing is rounded.
+Each array is held as Python integers over one denominator, and nothing is rounded. The numbers of
+the rows count as they are written (see ``model/rows.py``).
 """
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -16,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acbylp.model.program import LinearProgram
+from acbylp.model.rows import any_computed, as_written
 from acbylp.support import tolerances
 from acbylp.support.arrays import Floats, Mask
 
@@ -29,19 +31,21 @@ class ExactProgram:
     ----------
     tolerance
         The problem's. A cost must pass the bound by half its margin: in binary, 0.1 + 0.2 exceeds
-        0.3, and that proves nothing. So too a row or a bound with a fraction is widened a little.
+        0.3, and that proves nothing. So too a row or a bound that was computed is widened a little.
     """
 
     def __init__(self, program: LinearProgram, upper_bound: float, tolerance: float) -> None:
         self._program = program
         entries = program.matrix.tocoo()
         self._rows, self._columns = entries.row, entries.col
-        self._entries, self._entry_unit = _integers(entries.data)
+        self._entries, self._entry_unit = _integers(entries.data, as_written)
         self._costs, self._cost_unit = _integers(program.costs)
         ends = zip(program.helper_lower.tolist(), program.helper_upper.tolist(), strict=True)
         self._helpers = [(_widened(low, -1), _widened(high, 1)) for low, high in ends]
 
-        self._widening = program.decimal_rows * program.row_reach * (tolerances.ROUNDING / 2)
+        computed = _computed(program.row_lower) | _computed(program.row_upper)
+        computed[entries.row[_computed(entries.data)]] = True
+        self._widening = computed * program.row_reach * (tolerances.ROUNDING / 2)
 
         # No solution costs more than the ceiling, so it serves where there is no bound.
         dearest = np.maximum.reduceat(self._costs[: program.n_edges], program.starts[:-1])
@@ -83,7 +87,7 @@ class ExactProgram:
         """Return ``costs - y A`` on the columns that are still there, and its unit."""
         weights, weight_unit = _integers(multipliers)
         product_unit = weight_unit * self._entry_unit
-        unit = min(product_unit, self._cost_unit)
+        unit = Fraction(1, math.lcm(product_unit.denominator, self._cost_unit.denominator))
         weights = weights * int(product_unit / unit)
         live = np.append(domains, np.ones(len(self._helpers), dtype=np.bool_))
         reduced = np.zeros(len(live), dtype=object)
@@ -100,20 +104,29 @@ class ExactProgram:
         return Fraction(sum(cost * (low if cost > 0 else high) for cost, (low, high) in pairs))
 
 
-def _widened(end: float, outwards: int) -> Fraction:
-    return Fraction(end) + outwards * Fraction(abs(end) * tolerances.ROUNDING if end % 1 else 0)
-
-
-def _integers(values: Floats) -> tuple[Integers, Fraction]:
-    """Return integers and a power of two whose products are exactly these finite floats."""
+def _computed(values: Floats) -> Mask:
     distinct, position = np.unique(values, return_inverse=True)
-    ratios = [value.as_integer_ratio() for value in distinct.tolist()]
-    common = max((denominator for _, denominator in ratios), default=1)
+    return np.array([any_computed([value]) for value in distinct.tolist()], np.bool_)[position]
+
+
+def _widened(end: float, outwards: int) -> Fraction:
+    room = abs(end) * tolerances.ROUNDING * any_computed([end])
+    return as_written(end) + outwards * Fraction(room)
+
+
+def _integers(
+    values: Floats, read: Callable[[float], Fraction] = Fraction
+) -> tuple[Integers, Fraction]:
+    """Return integers and a unit whose products are exactly these finite numbers."""
+    distinct, position = np.unique(values, return_inverse=True)
+    ratios = [read(value).as_integer_ratio() for value in distinct.tolist()]
+    common = math.lcm(*{denominator for _, denominator in ratios})
     scaled = np.array([top * (common // bottom) for top, bottom in ratios], dtype=object)
     return scaled[position], Fraction(1, common)
 
 
-def _dot(left: Floats, right: Floats) -> Fraction:
-    both = (left != 0) & (right != 0)
-    (first, first_unit), (second, second_unit) = _integers(left[both]), _integers(right[both])
+def _dot(multipliers: Floats, sides: Floats) -> Fraction:
+    both = (multipliers != 0) & (sides != 0)
+    first, first_unit = _integers(multipliers[both])
+    second, second_unit = _integers(sides[both], as_written)
     return int(sum(first * second)) * first_unit * second_unit

@@ -56,7 +56,8 @@ def dual_bounds(
         charge = max(0.0, bound - safe - tolerance / 2)
         edge_bounds = np.minimum(edge_bounds, safe_edges + tolerance / 2)
     proof = Proof(multipliers, True, program.cuts)
-    return DualBounds(proof, bound - charge + program.offset, edge_bounds + program.offset, charge)
+    edge_bounds += program.offset
+    return DualBounds(proof, bound - charge + program.offset, edge_bounds, charge)
 
 
 def infeasibility_bounds(program: LinearProgram, ray: Floats, domains: Mask) -> DualBounds:
@@ -101,7 +102,8 @@ def _is_exact(program: LinearProgram, multipliers: Floats) -> bool:
 
 
 def _price(program: LinearProgram, multipliers: Floats, costs: Floats) -> Priced:
-    reduced = costs - program.transposed @ multipliers
+    reduced = program.transposed @ -multipliers
+    reduced += costs
     of_helpers = reduced[program.n_edges :]
     helpers = np.where(of_helpers < 0, program.helper_upper, program.helper_lower)
     side = np.where(multipliers > 0, program.row_lower, program.row_upper)
@@ -114,12 +116,13 @@ def _relax(
     program: LinearProgram, multipliers: Floats, costs: Floats, domains: Mask
 ) -> tuple[float, Floats]:
     edge_costs, constant, _ = _price(program, multipliers, costs)
-    of_edges = np.where(domains, edge_costs, np.inf)
+    of_edges = edge_costs if domains.all() else np.where(domains, edge_costs, np.inf)
     least = _least(of_edges, program.starts)
     if np.isinf(least).any():
         return math.inf, np.full(program.n_edges, np.inf)
     bound = constant + float(least.sum())
-    return bound, of_edges + (bound - least)[program.variable_of]
+    of_edges += (bound - least).repeat(program.starts[1:] - program.starts[:-1])
+    return bound, of_edges
 
 
 def _least(of_edges: Floats, starts: Ints) -> Floats:

@@ -91,6 +91,8 @@ def test_a_cut_of_any_key_is_refused_or_holds_for_every_solution(kind):
     [
         (BinaryProgram([0, 0], [[0.1, 0.2]], upper=0.3, bounds=(1, 1)), -1e30),
         (BinaryProgram([0, 0], [[0, 10]], lower=3, integer=[1, 0], bounds=(0, [1, 0.3])), 1e30),
+        (BinaryProgram([0, 0], [[1 / 3, 2 / 3]], lower=1, bounds=(1, 1)), 1e30),
+        (BinaryProgram([0, 0], [[0, 3]], lower=1, integer=[1, 0], bounds=(0, [1, 1 / 3])), 1e30),
     ],
 )
 @pytest.mark.parametrize("uses_costs", [False, True])

@@ -235,3 +235,9 @@ def test_one_run_of_the_mip_is_not_believed_on_big_entries(last_nodes, monkeypat
 
 def test_a_removal_by_a_big_row_has_a_certificate():
     assert certify(filter_domains(gated(1e7), "lp-probe")).removed == [(1, 0)]
+
+
+def test_a_cent_is_certified_beside_a_big_row_and_a_penalty():
+    rows, kinds = [[1e7, 1]], {"integer": [1, 0], "bounds": (0, [1, 5])}
+    problem = BinaryProgram([0, 1e8], rows, lower=2.35, **kinds)
+    assert certify(filter_domains(problem, "lp-probe", 2.35e8 - 0.01)).removed == [(1, 0)]
