@@ -22,7 +22,7 @@ from acbylp.formulations.max_csp import (
 from acbylp.lp.duals import dual_bounds
 from acbylp.lp.relaxation import Relaxation
 from acbylp.model.proposals import Question
-from acbylp.propagators import PFCMRDAC, PFCRDAC, RMA
+from acbylp.propagators import PFCMRDAC, PFCRDAC, RMA, best_propagator
 from acbylp.propagators.dual_ascent import DualAscent
 from acbylp.propagators.dual_ascent.ascent import Ascent, Scales
 from acbylp.propagators.dual_ascent.graph import whole_graph
@@ -166,6 +166,23 @@ def test_the_engine_confirms_what_it_proposes():
     alone = DualAscent().start(problem)(domains, cutoff).domains
     assert (lower > cutoff)[~alone].all()
     assert (lower > cutoff).sum() > (~alone).sum()
+
+
+def test_it_is_the_default_on_small_or_sparse_tables_only():
+    colouring = MaxCSP(dict.fromkeys("xy", range(3)), [NotEqual("x", "y")])
+    problems = [random_max_csp(), facility_location(60, 2), random_max_csp(2, 40, 1), colouring]
+    names = [best_propagator(problem).name for problem in problems]
+    assert names == ["dual-ascent", "dual-ascent", "pfc-mrdac", "pfc-mrdac"]
+
+
+def test_only_a_large_lp_asks_for_proposals():
+    for problem, large in [
+        (random_max_csp(4, 4, 1, 1), False),
+        (random_max_csp(4, 30, 1, 1), True),
+    ]:
+        domains = problem.edges.mask()
+        question = Question(domains, np.flatnonzero(domains), 5.5, lambda edges: edges >= 0)
+        assert bool(list(problem.propose(question))) == large
 
 
 def test_refusals():
