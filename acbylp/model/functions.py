@@ -2,7 +2,6 @@
 
 import logging
 import math
-import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias, TypeVar
@@ -13,7 +12,8 @@ from acbylp.model.edges import Edges
 from acbylp.model.problem import Problem
 from acbylp.model.propagator import Filter, Outcome, Promise, Propagator
 from acbylp.support.arrays import Floats, Mask
-from acbylp.support.errors import Declined, InputError, PropagatorError
+from acbylp.support.errors import InputError, PropagatorError
+from acbylp.support.user_calls import call_user, name_of
 
 UserFunction: TypeAlias = Callable[[Any, dict[Any, set[Any]], float], Any]
 _Function = TypeVar("_Function", bound=UserFunction)
@@ -73,14 +73,15 @@ class FunctionPropagator(Propagator[Problem]):
 
     @property
     def name(self) -> str:
-        return str(getattr(self.function, "__name__", type(self.function).__name__))
+        return name_of(self.function)
 
     def promises(self, problem: Problem) -> frozenset[Promise]:
         return frozenset(getattr(self.function, "promises", ()))
 
     def attach(self, problem: Problem, record: bool) -> Filter:
         def run(domains: Mask, upper_bound: float) -> Outcome:
-            returned = self._call(problem, domains, upper_bound)
+            given = {x: set(values) for x, values in problem.edges.labelled(domains).items()}
+            returned = call_user(self.function, problem, given, upper_bound)
             if isinstance(returned, Bounds):
                 bounds = self._read_bounds(problem.edges, domains, returned)
                 return Outcome.from_bounds(problem, domains, upper_bound, bounds)
@@ -91,18 +92,6 @@ class FunctionPropagator(Propagator[Problem]):
             return Outcome(kept)
 
         return run
-
-    def _call(self, problem: Problem, domains: Mask, upper_bound: float) -> Any:
-        given = {x: set(values) for x, values in problem.edges.labelled(domains).items()}
-        try:
-            return self.function(problem, given, upper_bound)
-        except Declined:
-            raise
-        except Exception as error:
-            frames = traceback.extract_tb(error.__traceback__)
-            frame = frames[min(1, len(frames) - 1)]
-            place = f"{frame.filename}, line {frame.lineno}"
-            raise PropagatorError(f"{place}: {self.name} raised {error!r}") from error
 
     def _read_domains(self, problem: Problem, returned: Any) -> Mask | None:
         if not isinstance(returned, Mapping):

@@ -7,15 +7,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.transforms import offset_copy
 
 from acbylp.auditing.sweeps.report import SweepReport, differs_at_integer_level, short
 from acbylp.auditing.sweeps.shares import BAND, Point, all_sound, summarise
 from acbylp.model.bounds import parse_bound
 from acbylp.plotting.paper import new_panels, panel_or_new, printable
 from acbylp.plotting.style import literal, log_scale, propagator_styles, short_name
-from acbylp.plotting.texts import caption, say_instead
+from acbylp.plotting.texts import caption, legend_below, say_instead
 from acbylp.support.registry import choose
 
+_MOST_INSIDE = 3
+_NARROW = 1.0
+"""A share that is known to within this many points is drawn as a point, too."""
 _SAID = {"lp": "that the LP rules out", "integer": "that no solution uses"}
 
 
@@ -34,7 +38,7 @@ def plot_sweep(report: SweepReport) -> list[Axes]:
         for level in ["lp", "integer"] if differs_at_integer_level(rows) else ["lp"]:
             drawings.append(partial(plot_completeness, report, level, place))
     drawings.append(partial(_plot_times, report))
-    panels = new_panels([2.5] * len(drawings), literal(report.title))
+    panels = new_panels([2.7] * len(drawings), literal(report.title))
     for draw, ax in zip(drawings, panels, strict=True):
         draw(ax=ax)
     for ax in panels[1:]:
@@ -89,11 +93,17 @@ def draw_curves(ax: Axes, points: Sequence[Point], level: str, scale: Scale, tit
         low, high, *band = np.array(
             [(s.low, s.high, *s.band) if s else [math.nan] * 4 for s in shares]
         ).T
-        colour, middle = style["color"], (low + high) / 2
+        colour, middle = style["color"], np.where(high - low <= _NARROW, (low + high) / 2, math.nan)
         ax.plot(x, middle, markersize=3 + 0.8 * size, label=_legend(own), clip_on=False, **style)
         if any(point.answered > 1 for point in own):
             ax.fill_between(x, *band, color=colour, alpha=0.15, linewidth=0)
-        ax.vlines(x, low, high, color=colour, linewidth=0.8)
+        for bar in np.flatnonzero(low < high):
+            aside = offset_copy(ax.transData, ax.figure, x=1.2 * size, units="points")  # type: ignore[arg-type]
+            ax.plot(
+                [x[bar]] * 2, [low[bar], high[bar]], "_-", color=colour, lw=0.7, transform=aside
+            )
+    ax.update_datalim([(x, 0) for x in scale.positions.values()])
+    ax.autoscale_view()
     _label(ax, scale)
     ax.set(ylabel="% removed", ylim=(0, 104))
     known = [share for point in points if (share := getattr(point, level))]
@@ -101,11 +111,13 @@ def draw_curves(ax: Axes, points: Sequence[Point], level: str, scale: Scale, tit
         say_instead(ax, "nothing is known to be removable,\nor no propagator answered")
     notes = {
         f"mean and {BAND[0]}th to {BAND[1]}th percentile": any(p.answered > 1 for p in points),
-        "bars: undecided in time": any(share.low < share.high for share in known),
+        "a bar: not decided in time": any(share.low < share.high for share in known),
     }
-    caption(ax, title, "; ".join(note for note, applies in notes.items() if applies))
-    if points:
-        ax.legend(loc="best", ncols=1 + (len(ax.lines) > 4))
+    caption(ax, title, "\n".join(note for note, applies in notes.items() if applies))
+    if len(names := ax.get_legend_handles_labels()[1]) > _MOST_INSIDE:
+        legend_below(ax)
+    elif names:
+        ax.legend(loc="best")
     return ax
 
 

@@ -1,7 +1,10 @@
 """The heat map of the gaps."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colorbar import Colorbar
 from matplotlib.colors import Colormap, LinearSegmentedColormap, ListedColormap, Normalize, to_rgb
 
 from acbylp.auditing.report import AuditReport
@@ -72,7 +75,7 @@ def _draw(verdict: Verdict, ax: Axes, largest: float, colour: str) -> Axes:
     if bounds_of(verdict) is None:
         shades = ListedColormap(ramp(np.array([0.0, 0.5])))
         _image(ax, grid, np.where(report.domains, verdict.gone, np.nan), shades, 1.0)
-        bar = ax.figure.colorbar(ax.images[-1], ax=ax, shrink=0.8)
+        bar = _colour_bar(ax)
         bar.set_ticks([0.25, 0.75], labels=["kept", "removed"])
     else:
         label = "LP value - propagator's bound"
@@ -103,7 +106,14 @@ def _shade(
     infinite = bool(np.isposinf(gaps).any())
     _image(ax, grid, np.clip(gaps, 0, 2 * largest), ramp.with_extremes(over=BLACK), largest)
     extend, note = ("max", "\n(black: infinite)") if infinite else ("neither", "")
-    ax.figure.colorbar(ax.images[-1], ax=ax, label=label + note, shrink=0.9, extend=extend)
+    _colour_bar(ax, label=label + note, extend=extend)
+
+
+def _colour_bar(ax: Axes, **looks: Any) -> Colorbar:
+    """Where the layout makes room for it, the bar is part of its panel, and so moves with it."""
+    fitted = ax.figure.get_constrained_layout()
+    inset = ax.inset_axes((1.03, 0.05, 0.045, 0.9)) if fitted else None
+    return ax.figure.colorbar(ax.images[-1], inset, ax, **looks)
 
 
 def _image(ax: Axes, grid: Grid, values: Floats, colours: Colormap, largest: float) -> None:

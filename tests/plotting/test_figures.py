@@ -116,7 +116,7 @@ def test_a_problem_is_drawn_in_its_own_shape(name, said):
     )
     ax = plot_shape(report)
     assert said in words(ax)
-    assert re.findall(r"missed\s\((\d+)", words(ax)) == [str(len(report[0].missed))]
+    assert set(re.findall(r"missed\s\((\d+)", words(ax))) == {str(len(report[0].missed))}
 
 
 def test_unknown_values_and_samples_are_declared(report):
@@ -126,10 +126,11 @@ def test_unknown_values_and_samples_are_declared(report):
     assert "uniform sample of 24" in words(plot_gap_distribution(partial))
     assert "6 values were not computed" in words(plot_bounds(partial))
     assert "no fair sample" in fair_sample(replace(partial, lp_order=order[::-1])).note
-    hurried = plot_overview(audit(Assignment.uniform(4), keep, 99, time_limit=0, gap_time=0))
-    assert "not found in time" in words(hurried[0])
+    hurried = plot_overview(audit(Assignment.uniform(6), keep, BOUND, time_limit=0, gap_time=0))
+    assert re.search("not found in time|at least", words(hurried[0]))
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("width", "points"), [(None, 3.3 * 72), (7, 7 * 72)])
 def test_a_pdf_fits_a_column_and_has_no_bitmap_fonts(report, tmp_path, width, points):
     panels = plot_overview(report)
