@@ -32,7 +32,7 @@ class DualAscent(Propagator[MaxCSP]):
         The same when it starts from the multipliers of an earlier call.
     """
 
-    sweeps: int = 20
+    sweeps: int = 40
     node_sweeps: int = 6
 
     name = "dual-ascent"
