@@ -26,14 +26,14 @@ class LineProcess:
         self._child: _Child | None = None
         self._inherited: _Child | None = None
 
-    def exchange(self, request: str) -> str:
+    def exchange(self, request: str, timeout: float | None = None) -> str:
         """Send one line and return the next, or raise a PropagatorError that says what happened."""
         if self._child is not None and self._child.starter != os.getpid():
             self._inherited, self._child = self._child, None  # a fork leaves it to the parent
-        reused = self._child is not None
+        reused, timeout = self._child is not None, timeout or self._timeout
         child, self._child = self._child or _Child(self._command), None
         try:
-            line = child.talk(request.encode(), self._timeout)
+            line = child.talk(request.encode(), timeout)
             if line:
                 self._child = child
                 return line.decode("utf-8-sig", "replace")
@@ -43,9 +43,9 @@ class LineProcess:
             if self._child is None:
                 child.abort()
         if status == 0 and reused:  # a program may answer once and end
-            return self.exchange(request)
+            return self.exchange(request, timeout)
         if line is None:
-            cause = f"no answer in {self._timeout:g} s; it must write a line and flush it"
+            cause = f"no answer in {timeout:g} s; it must write a line and flush it"
         elif status is None:
             cause = "it closed its output without an answer"
         else:

@@ -21,7 +21,7 @@ from acbylp.model.sources import Source
 from acbylp.support.clock import Clock
 from acbylp.support.draws import Draw
 
-USUAL_INSTANCES, MOST_INSTANCES = 500, 5000
+USUAL_INSTANCES, MOST_INSTANCES = 500, 2500
 """By default a hunt makes this many deep dives, and shallow ones up to this many in all."""
 
 _SHARES = (0.03, 0.12, 0.25, 0.28, 0.2)  # of the small sizes; the larger ones share the rest

@@ -56,7 +56,7 @@ def check(
         draws a problem, or one problem. ``"FILE.py:name"`` stands for any of the last three.
     instances, max_size
         How many instances to draw, and the size of the largest. By default there are 500, and
-        then up to 4,500 small ones until 20 seconds have passed.
+        then up to 2,000 small ones until 20 seconds have passed.
     time_limit
         Seconds for the hunt, and as many for shrinking.
     call_limit
