@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 from acbylp import formulations as kinds
+from acbylp.formulations.cp_model.problem import ConstraintModel
 from acbylp.formulations.max_csp import WeightedTable
 
 Generator = np.random.Generator
@@ -18,7 +19,7 @@ def gcc(rng: Generator, size: int) -> kinds.GlobalCardinality:
 
 def sequence(rng: Generator, size: int) -> kinds.Sequence:
     """Two or three of any five consecutive 0/1 variables are 1."""
-    return kinds.Sequence(rng.integers(1, 101, size), 5, 2, 3)
+    return kinds.Sequence(rng.integers(1, 101, (size, 2)), 5, 2, 3, values=(0, 1))
 
 
 def nvalue(rng: Generator, size: int) -> kinds.AtMostNValue:
@@ -53,11 +54,12 @@ def _arcs(rng: Generator, size: int) -> list[tuple[int, int, int, int]]:
 
 
 def max_csp(rng: Generator, size: int) -> kinds.MaxCSP:
-    """Each variable has four values, and each pair of variables has a table of costs."""
+    """Each variable has four values, and a table of costs with each of the next two."""
     rows = list(itertools.product(range(4), repeat=2))
     tables = [
         WeightedTable(scope, dict(zip(rows, rng.integers(1, 101, 16).tolist(), strict=True)))
         for scope in itertools.combinations(range(size), 2)
+        if scope[1] - scope[0] <= 2
     ]
     return kinds.MaxCSP(dict.fromkeys(range(size), range(4)), tables)
 
@@ -68,3 +70,13 @@ def binary_program(rng: Generator, size: int) -> kinds.BinaryProgram:
     hours = np.kron(np.eye(4), np.ones(size)) * rng.integers(5, 26, 4 * size)
     sides = [1] * size + [0] * 4, [1] * size + [3 * size] * 4
     return kinds.BinaryProgram(rng.integers(1, 101, 4 * size), np.vstack([once, hours]), *sides)
+
+
+def cp_model(rng: Generator, size: int) -> ConstraintModel:
+    """An assignment, in which each variable of an even place is less than the next."""
+    names = tuple(f"x{i}" for i in range(size))
+    orders = [("<", *pair) for pair in zip(names[::2], names[1::2], strict=False)]
+    pairs = tuple(("==", name, value) for name in names for value in range(size))
+    objective = "sum", tuple(rng.integers(1, 101, len(pairs)).tolist()), pairs
+    domains = dict.fromkeys(names, range(size))
+    return ConstraintModel(domains, [("alldifferent", names, ()), *orders], objective)

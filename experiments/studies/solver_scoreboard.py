@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 _INSTANCES = (
     *("assignment:20", "gcc:24", "regular:20,4", "diagram:15", "sequence:30", "knapsack-rows:30"),
     *("nvalue:25", "set_cover:40", "p_median:10", "shortest_path:25", "resource_path:25"),
-    *("spanning-tree:8", "circuit:10", "tsp:9", "multi-alldiff:6", "max_csp:7"),
-    "binary_program:12",
+    *("spanning-tree:8", "circuit:10", "tsp:9", "multi-alldiff:6", "max_csp:10"),
+    *("multi-cost-regular:20", "binary_program:12", "cp_model:10"),
 )
 _PERCENTS, _TABLED = (0, 2, 5, 10, 20), 2
 _DEDICATED = "dedicated filter"

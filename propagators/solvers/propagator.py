@@ -1,8 +1,6 @@
 """A solver as a propagator: each call states the model afresh, and propagates without search."""
 
-import json
 import math
-import os
 from contextlib import suppress
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
@@ -12,20 +10,19 @@ import numpy as np
 
 from acbylp.model.problem import Problem
 from acbylp.model.propagator import Filter, Outcome, Propagator
-from acbylp.propagators.line_process import LineProcess
 from acbylp.propagators.solvers import models
 from acbylp.propagators.solvers.back_end import BackEnd
 from acbylp.propagators.solvers.choco import Choco
 from acbylp.propagators.solvers.cp_sat import CPSAT
 from acbylp.propagators.solvers.gecode import Gecode
 from acbylp.propagators.solvers.or_tools import ORTools
+from acbylp.propagators.solvers.process import SolverProcess
 from acbylp.propagators.solvers.script import script
 from acbylp.propagators.solvers.statement import Statement
 from acbylp.propagators.solvers.toulbar2 import Toulbar2
-from acbylp.propagators.solvers.vocabulary import Var
 from acbylp.propagators.solvers.writer import NoSolution
 from acbylp.support.arrays import Mask
-from acbylp.support.clock import Clock, off_the_clock
+from acbylp.support.clock import Clock
 from acbylp.support.errors import Declined, InputError, PropagatorError
 from acbylp.support.registry import choose
 from acbylp.support.validation import finite_number
@@ -167,38 +164,13 @@ class SolverPropagator(Propagator[Problem]):
 
     def _answer(self, statement: Statement, domains: Mask, upper_bound: float, every: bool) -> Any:
         try:
-            return self._ask(self._write(statement, domains, upper_bound).request(every))
+            return self._process.ask(self._write(statement, domains, upper_bound).request(every))
         except NoSolution:
             return None
 
     @cached_property
-    def _running(self) -> dict[int, LineProcess]:
-        """The solver's process, for each of our own. After a fork, the parent's is left alone."""
-        return {}
-
-    def _ask(self, request: str) -> Any:
-        process = self._running.pop(os.getpid(), None) or self._started()
-        reply = self._exchange(process, request)
-        self._running[os.getpid()] = process  # after any failure, the next call starts afresh
-        return reply
-
-    def _started(self) -> LineProcess:
-        with off_the_clock():
-            last_resort = str(math.ceil(self.timeout + 1))
-            process = LineProcess([*self._back_end.command(), last_resort], self.timeout)
-            trivial = self._back_end({Var("x0"): [0, 1]}, {}, None, (self.model, self._level))
-            self._exchange(process, trivial.request(False))
-        return process
-
-    def _exchange(self, process: LineProcess, request: str) -> Any:
-        try:
-            reply = json.loads(process.exchange(request + "\n"))
-        except PropagatorError as error:
-            cause = str(error).partition("; it must write")[0]  # advice for a user's own program
-            raise PropagatorError(f"{self.version}: {cause}") from None
-        if "error" in reply:
-            raise PropagatorError(f"{self.version} raised {reply['error']}")
-        return reply["answer"]
+    def _process(self) -> SolverProcess:
+        return SolverProcess(self._back_end, (self.model, self._level), self.timeout)
 
 
 def _decline(reason: str, *_: Any) -> Outcome:

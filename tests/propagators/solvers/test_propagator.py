@@ -12,6 +12,7 @@ from acbylp import InputError, PropagatorError, check, sweep
 from acbylp.experiments.studies.solver_scoreboard import BENCHMARK, measure
 from acbylp.formulations import Assignment, generate
 from acbylp.model.names import make_propagator
+from acbylp.propagators.solvers import process
 from acbylp.propagators.solvers.choco import Choco
 from acbylp.support.children import Child
 
@@ -72,14 +73,29 @@ def test_a_death_costs_one_call(solver, monkeypatch):
 
 def test_one_process_serves_every_call_but_is_not_shared(solver):
     choco, ask = solver("choco"), '"import os; answer = os.getpid()"'
-    ours = choco._ask(ask)
-    with Child(lambda: [(choco._ask(ask), left(choco))]) as child:
+    ours = choco._process.ask(ask)
+    with Child(lambda: [(choco._process.ask(ask), left(choco))]) as child:
         theirs, domains = child.receive()
     assert domains == SOLUTION
     assert len({ours, theirs, os.getpid()}) == 3
     assert left(choco) == SOLUTION
-    assert choco._ask(ask) == ours
+    assert choco._process.ask(ask) == ours
     assert pickle.loads(pickle.dumps(choco)) == choco
+
+
+def test_a_process_is_replaced_before_its_leaks_matter(solver):
+    ask, request = solver("choco")._process.ask, '"import os; answer = os.getpid()"'
+    before = ask(request + " " * process.LIFETIME_BYTES)
+    assert ask(request) != before
+
+
+def test_a_call_that_does_not_end_costs_one_call(solver, monkeypatch):
+    choco = solver("choco:timeout=0.2")
+    with monkeypatch.context() as patch:
+        patch.setattr(Choco, "propagation", "while len(xs) > 1: pass\nanswer = None")
+        with pytest.raises(PropagatorError, match=r"no answer in 0\.2 s$"):
+            left(choco)
+    assert left(choco) == SOLUTION
 
 
 def test_a_fault_is_shrunk_and_comes_with_a_script_that_shows_it(solver, monkeypatch, tmp_path):
