@@ -100,7 +100,7 @@ def _figure_1_tasks(full: bool, data: PublicData) -> list[Task]:
         Task(f"{__name__}:alldifferents", {"size": n, "seed": seed, "limit": limit, "scopes": way})
         for way in _SCOPES
         for n in range(10, 15 if full else 13)
-        for seed in range(5 if full else 3)
+        for seed in range(5)
     ]
 
 
@@ -156,6 +156,7 @@ def _plot_root_gaps(rows: list[Row], ax: Axes) -> None:
         ax.plot(*gaps, label=f"n = {size}", **series_style(index, linestyle=""))
     ax.axline((0, 0), slope=1, color=GREY, linewidth=1, label="no gain")
     ax.set(xlabel="gap without multipliers (%)", ylabel="gap with multipliers (%)")
+    ax.set_ylim(ax.get_xlim())
     ax.legend()
 
 
