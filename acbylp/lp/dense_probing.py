@@ -41,7 +41,7 @@ def suits(program: LinearProgram) -> bool:
 
 
 class DenseProber:
-    """Solves the LP when it is made, and then each probe from that optimum."""
+    """Solves the LP once, and then each probe from that optimum."""
 
     def __init__(self, lp: SmallerLP, tolerance: float) -> None:
         self._lp, self._program, self._tolerance = lp, lp.program, tolerance
@@ -53,22 +53,20 @@ class DenseProber:
         self._starts: dict[int, Basis] = {}
         self._last_used = np.zeros(0)  # of each cut
         self._room = lp.program.matrix.nnz + _CUT_ENTRIES
-        self._status, _ = self._solve(None, math.inf)
-        if self._status == OPTIMAL:
-            self._simplex.refresh()
-            if isinstance(lp, OwnLP):  # whose probes all start from the root
-                self._simplex.focus()
         self._root = self._simplex.save()
+        self.works: bool | None = None
+        """Whether the LP has an optimum to probe from; None until ``start`` has returned."""
 
-    @property
-    def works(self) -> bool:
-        """Whether the LP has an optimum to probe from."""
-        return self._status == OPTIMAL
-
-    def at_root(self) -> Iterable[Evidence]:
-        """Propose the optimum, or the proof that there is none. Ask before any probe."""
-        point = self._model.point(self._simplex.point) if self.works else None
-        return self._lifted(None, self._status, point)
+    def start(self) -> Iterable[Evidence]:
+        """Propose the optimum, or the proof that there is none. After a deadline it can go on."""
+        status, point = self._solve(None, math.inf)
+        if status == OPTIMAL:
+            self._simplex.refresh()
+            point = self._model.point(self._simplex.point)
+            if isinstance(self._lp, OwnLP):  # whose probes all start from the root
+                self._simplex.focus()
+        self._root, self.works = self._simplex.save(), status == OPTIMAL
+        return self._lifted(None, status, point)
 
     def propose(self, question: Question) -> Iterator[Evidence]:
         """Probe each edge of the question that is still open when its turn comes."""

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from acbylp.lp import simplex_kernels as kernels
 from acbylp.lp.simplex_kernels import LOWER, REDUCED, SIDE, UPPER, VALUE, WEIGHT, lines_of
+from acbylp.support import tolerances
 from acbylp.support.arrays import Floats, Ints, Mask
 from acbylp.support.clock import check_time
 
@@ -19,7 +20,7 @@ LARGEST_BASIS = 1000
 """The most basic columns. Beyond it, HiGHS's sparse factors are the faster."""
 
 _PIVOTS_AT_ONCE, _CORE = 500, 4
-_MARGINS = np.array([1e-9, 1e-11, 1e-7])
+_MARGINS = np.array([1e-9, 1e-11, 1e-7, 1e-7])  # they steer the proposals, and judge nothing
 
 
 @dataclass(eq=False)
@@ -134,6 +135,7 @@ class DenseSimplex:
                 return kernels.GAVE_UP
             table[LOWER, column], table[UPPER, column] = low, high
             table[SIDE, column] *= low < high
+        doubted = False
         for _ in range(4 + 20 * len(self._inverse) // _PIVOTS_AT_ONCE):
             check_time()
             room = most - self._costs @ table[VALUE, : self._n] if most < np.inf else most
@@ -151,10 +153,17 @@ class DenseSimplex:
                 _PIVOTS_AT_ONCE,
                 _MARGINS,
             )
-            if status != kernels.UNFINISHED:
+            if status == kernels.INFEASIBLE and not doubted and self._nearly_feasible():
+                doubted = True
+            elif status != kernels.UNFINISHED:
                 return status
+            self.refresh()
             column = -1
         return kernels.GAVE_UP
+
+    def _nearly_feasible(self) -> bool:
+        lower, upper, values = self._table[: VALUE + 1]
+        return bool(np.maximum(lower - values, values - upper).max() < tolerances.INTEGRALITY)
 
     def focus(self) -> None:
         """At the optimum, set aside the columns whose reduced costs are too large to matter."""

@@ -55,8 +55,9 @@ def reoptimise(
     Only the ``live`` numbers may enter, and ``rows`` need hold no other column.
     ``members`` lists the basic columns and the active rows, and ``slots`` is its inverse, with -1
     for the others. The bounds of column ``shifted``, unless it is -1, have just been narrowed.
-    ``margins`` are for values, for reduced costs and for pivots. Return the status and the new
-    size of the basis. After INFEASIBLE, the pivot row is a ray.
+    ``margins`` are for values, reduced costs, pivots, and the two ways to compute a pivot. Return
+    the status and the new size of the basis. After INFEASIBLE, the pivot row is a ray. After
+    UNFINISHED, the inverse should be computed anew.
     """
     n = len(columns[0]) - 1
     rate, move, reduced = scratch[RATE], scratch[MOVE], table[REDUCED]
@@ -68,7 +69,7 @@ def reoptimise(
         _advance(table, scratch, members[0, :size], step, 0.0, 1.0, n)
         room -= reduced[shifted] * step
     for _ in range(pivots):
-        leaving = _steepest(table, members[0, :size], n, margins[0])
+        leaving = _steepest(table, slots, members[0, :size], n, margins[0])
         if leaving < 0:
             return OPTIMAL, size
         if room < 0:
@@ -85,16 +86,15 @@ def reoptimise(
             rate[j] = 0.0
         weight = _pivot_row(rows, members[1, :size], inverse, slot, sign, rate, n)
         entering = _ratio_test(live, rate, reduced, table[SIDE], margins[1], margins[2])
-        if entering < 0:
-            return INFEASIBLE, size - (leaving >= n)
+        rise = _pivot_column(columns, slots, inverse, size, max(entering, 0), n)
+        if entering < 0 or abs(sign * rise[0, slot] / rate[entering] - 1) > margins[3]:
+            slots[leaving] = -1 if leaving >= n else slot
+            return INFEASIBLE if entering < 0 else UNFINISHED, size - (leaving >= n)
         step = sign * (target - table[VALUE, leaving]) / rate[entering]
         room -= reduced[entering] * step
         price = reduced[entering] / rate[entering]
         for j in live:
             reduced[j] -= price * rate[j]
-        rise = _pivot_column(columns, slots, inverse, size, entering, n)
-        if abs(sign * rise[0, slot] / rate[entering] - 1) > 1e-6:  # two ways to the pivot differ
-            return GAVE_UP, size
         _exchange(inverse, rise[0], rise[1], slot)
         _move(columns, members[0, :size], rise, entering, scratch, n)
         _advance(table, scratch, members[0, :size], step, weight, move[leaving], n)
@@ -113,13 +113,14 @@ def _add(target: Floats, source: Floats, factor: float, count: int) -> None:
 
 
 @inner_kernel
-def _steepest(table: Floats, basic: Ints, n: int, margin: float) -> int:
+def _steepest(table: Floats, slots: Ints, basic: Ints, n: int, margin: float) -> int:
     """Choose what leaves, by dual steepest edge (Forrest and Goldfarb, 1992)."""
     best, score = -1, 0.0
     for k in range(-len(basic), table.shape[1] - n):
         j = basic[k] if k < 0 else n + k
         excess = max(table[LOWER, j] - table[VALUE, j], table[VALUE, j] - table[UPPER, j])
-        if excess > margin and excess * excess > score * table[WEIGHT, j]:
+        is_basic = k < 0 or slots[j] < 0  # an active row may have drifted from its bound
+        if excess > margin and is_basic and excess * excess > score * table[WEIGHT, j]:
             best, score = j, excess * excess / table[WEIGHT, j]
     return best
 
@@ -229,7 +230,7 @@ def _move(
 def _advance(
     table: Floats, scratch: Floats, basic: Ints, step: float, weight: float, pivot: float, n: int
 ) -> None:
-    """Take the step, and update the weights. Active rows stay at their bounds."""
+    """Take the step, and update the weights."""
     for k in range(-len(basic), table.shape[1] - n):
         j = basic[k] if k < 0 else n + k
         ratio = scratch[MOVE, j] / pivot

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from acbylp.model.proposals import Question, SmallerLP, Solution
+from acbylp.model.proposals import Evidence, Question, SmallerLP, Solution
 from acbylp.support.arrays import Ints, Label, frozen
 from acbylp.support.clock import check_time
 from acbylp.truth.by_highs import ByHighs
@@ -112,23 +112,27 @@ class LPLevel:
     def _by_dense_simplex(self, edges: Ints, cutoff: float | None) -> None:
         if not self._goes_dense:
             return
+        with forgiving("the dense simplex method", logging.DEBUG):
+            for evidence in self._dense_proposals(self._ask(edges, cutoff)):
+                self.ledger.take(evidence)
+                self.ledger.solves += 1
+            if self._dense is not None and self._dense.works:
+                return
+        self._goes_dense, self._dense = False, None
+
+    def _dense_proposals(self, question: Question) -> Iterator[Evidence]:
         from acbylp.lp.dense_probing import DenseProber, OwnLP, suits
 
-        ledger, problem, works = self.ledger, self._problem, False
-        with forgiving("the dense simplex method", logging.DEBUG):
-            lp = self._smaller or OwnLP(problem.program, ledger.domains)
-            if self._dense is None and suits(lp.program):
-                self._dense = DenseProber(lp, problem.tolerance)
-                ledger.hurry()
-                for evidence in self._dense.at_root():
-                    ledger.take(evidence)
-                    ledger.solves += 1
-            if self._dense is not None and self._dense.works:
-                for evidence in self._dense.propose(self._ask(edges, cutoff)):
-                    ledger.take(evidence)
-                    ledger.solves += 1
-                works = True
-        self._goes_dense = works
+        if self._dense is None:
+            lp = self._smaller or OwnLP(self._problem.program, self.ledger.domains)
+            if not suits(lp.program):
+                return
+            self._dense = DenseProber(lp, self._problem.tolerance)
+            self.ledger.hurry()
+        if self._dense.works is None:
+            yield from self._dense.start()
+        if self._dense.works:
+            yield from self._dense.propose(question)
 
     def _ask(self, edges: Ints, cutoff: float | None) -> Question:
         domains, edges = frozen(self.ledger.domains.copy()), frozen(edges.copy())
