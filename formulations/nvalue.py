@@ -6,9 +6,11 @@ from typing import Any, Self
 import numpy as np
 
 from acbylp.formulations.channelling import add_links, with_indicators
+from acbylp.formulations.cover_lp import CoverLP
 from acbylp.model.edges import Edges
 from acbylp.model.problem import Problem
 from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.proposals import Proposal, Question
 from acbylp.support.arrays import Label, frozen
 from acbylp.support.errors import InputError
 from acbylp.support.frames import as_mapping, cells, is_frame
@@ -108,6 +110,9 @@ class AtMostNValue(Problem):
             "count", ["N"], [(0, counts, self.counts), (0, used, -self.weights)], lower=0
         )
         return builder.build()
+
+    def propose(self, question: Question) -> Iterable[Proposal]:
+        return [CoverLP(self.choices, self.weights, self.counts, question.domains)]
 
     def to_dict(self) -> dict[str, Any]:
         domains = self.choices.labelled(self.choices.mask())
