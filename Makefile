@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test soak lint notebooks benchmarks
+.PHONY: demo test soak lint docs notebooks benchmarks
 
 demo: .venv/.base
 	$(BIN)/acbylp audit --plot gaps.png
@@ -23,6 +23,10 @@ lint: .venv/.dev
 notebooks: .venv/.dev
 	$(BIN)/python -m acbylp.experiments.run_notebooks notebooks
 
+docs: .venv/.docs
+	$(BIN)/sphinx-build -q -W --keep-going docs build/docs
+	@echo "The manual is in build/docs/index.html"
+
 benchmarks: .venv/.peers
 	$(BIN)/acbylp benchmark all
 
@@ -33,6 +37,6 @@ $(BIN)/python:
 	$(BIN)/pip install -q -e .
 	touch $@
 
-.venv/.dev .venv/.peers: .venv/.%: pyproject.toml | $(BIN)/python
+.venv/.dev .venv/.docs .venv/.peers: .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q -e ".[$*]"
 	touch $@
