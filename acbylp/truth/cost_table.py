@@ -1,5 +1,6 @@
 """The exact table: the best cost of a solution through each (variable, value) edge."""
 
+import logging
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +20,9 @@ from acbylp.support.results import Result
 from acbylp.support.tables import Table, show
 from acbylp.truth.enumeration import enumerate_costs
 from acbylp.truth.oracle import Oracle, oracle_for
+
+PATIENCE_SECONDS = 30.0
+"""The time after which an unfinished table says how far it is."""
 
 _METHODS = {"lp": ("di", "probe"), "integer": ("di", "probe", "mip", "enumerate")}
 
@@ -119,7 +123,7 @@ def exact_costs(
         oracle = Oracle(problem, mask, method) if method else oracle_for(problem, mask)
         oracle.use(scheduler)
         solved = oracle.lp_solves
-        oracle.narrow_lp(np.flatnonzero(mask), clock)
+        _find_lp_values(oracle)
         if level == "integer":
             oracle.narrow_integer(clock)
         values = oracle.lp_values() if level == "lp" else oracle.integer_values()
@@ -129,6 +133,21 @@ def exact_costs(
         unknown = f"{np.isnan(values).sum():,} of the values"
         raise Unconfirmed(f"{unknown} could not be confirmed; {problem.program.scaling()}")
     return CostTable(problem, level, mask, values, best, lp_solves, clock.elapsed)
+
+
+def _find_lp_values(oracle: Oracle) -> None:
+    """Find them all, and say so if that is going to take long."""
+    edges = np.flatnonzero(oracle.domains)
+    oracle.narrow_lp(edges, clock := Clock(PATIENCE_SECONDS))
+    if clock.expired:
+        logging.getLogger("acbylp").warning(
+            "%s of %s LP values are known after %g s, and the work goes on; "
+            "an audit keeps to a budget, and samples the values that it cannot finish",
+            f"{np.count_nonzero(~np.isnan(oracle.lp_values()[edges])):,}",
+            f"{len(edges):,}",
+            PATIENCE_SECONDS,
+        )
+        oracle.narrow_lp(edges, Clock())
 
 
 def _by_mip(problem: Problem, domains: Mask) -> Floats:

@@ -14,7 +14,7 @@ from acbylp.lp.integer import IntegerProgram
 from acbylp.support import children, clock, registry
 from acbylp.support.clock import Clock
 from acbylp.support.errors import OutOfTime
-from acbylp.truth import integer_level, lp_level, oracle, searches, spreading
+from acbylp.truth import cost_table, integer_level, lp_level, oracle, searches, spreading
 from acbylp.truth.ledger import Ledger
 from acbylp.truth.oracle import Oracle, oracle_for
 
@@ -80,6 +80,14 @@ def test_a_stop_leaves_a_prefix_of_the_order_and_the_work_goes_on(stop, as_if_la
     assert (upper >= expected - 1e-7).all()
     assert np.isnan(truth.lp_values()[order]).argmax() >= 19
     np.testing.assert_allclose(exact_costs(problem).edge_values, expected)
+
+
+def test_a_long_table_says_how_far_it_is_and_goes_on(monkeypatch, caplog):
+    expected = exact_costs(cover()).edge_values
+    assert not caplog.text
+    monkeypatch.setattr(cost_table, "PATIENCE_SECONDS", 0)
+    np.testing.assert_allclose(exact_costs(cover()).edge_values, expected)
+    assert "0 of 60 LP values are known" in caplog.text
 
 
 def test_nothing_is_built_or_claimed_once_the_clock_has_expired():
