@@ -55,18 +55,25 @@ class Job(Protocol):
 
 def complete(job: Job, items: Ints, description: str, scheduler: str | None = None) -> None:
     """Do the items, the earlier ones first, until the deadline of ``within``."""
-    items, clock, review = job.open(items), Clock(), TRIAL_SECONDS
-    turns, done = _turns(job, items), 0
-    for position in track(range(len(items)), description):
-        if position < done:
-            continue
-        if done and clock.elapsed >= review:
+    items, done = job.open(items), 0
+    with closing(_progress(job, items, scheduler)) as progress:
+        for position in track(range(len(items)), description):
+            while done <= position:
+                done = next(progress)
+
+
+def _progress(job: Job, items: Ints, scheduler: str | None) -> Generator[int, None, None]:
+    """Work here, until the rest looks long enough to spread. Yield how many items are done."""
+    clock, review = Clock(), TRIAL_SECONDS
+    for done in _turns(job, items):  # after a spread, nothing is open unless a worker was lost
+        yield done
+        if clock.elapsed >= review:
             review, rest = 2 * clock.elapsed, job.open(items[done:])
             pace = clock.elapsed / (len(items) - len(rest))
             if min(pace * len(rest), time_left()) > WORTH_SECONDS:
-                _spread(job, rest, pace, description, scheduler)
                 review = math.inf
-        done = next(turns)  # after a spread, this finds nothing open unless a worker was lost
+                for left in _spread(job, rest, pace, scheduler):
+                    yield len(items) - max(1, left)
 
 
 def _turns(job: Job, items: Ints) -> Iterator[int]:
@@ -83,20 +90,20 @@ def _turns(job: Job, items: Ints) -> Iterator[int]:
         size = max(1, size // 2) if clock.elapsed > 2 * _TURN_SECONDS else size
 
 
-def _spread(job: Job, items: Ints, pace: float, description: str, scheduler: str | None) -> None:
+def _spread(job: Job, items: Ints, pace: float, scheduler: str | None) -> Iterator[int]:
+    """Merge what other processes find, and yield how many items they have left."""
     if scheduler is not None:
         arrivals = _on_cluster(job, items, pace, scheduler)
     elif usable_cores() > 1 and multiprocessing.parent_process() is None:  # not itself a worker
         arrivals = _on_cores(job, items, min(usable_cores(), 2 + int(2 * pace * len(items))))
     else:
         return
-    done = 0
+    left = len(items)
     try:
         with closing(arrivals):
-            for position in track(range(len(items)), description):
-                while done <= position and (arrival := next(arrivals, None)) is not None:
-                    done += arrival[0]
-                    job.merge(arrival[1])
+            for count, findings in arrivals:
+                job.merge(findings)
+                yield (left := left - count)
     except (Exception, CancelledError) as error:  # one that is the job's own will come again
         level = logging.DEBUG if scheduler is None else logging.WARNING
         logging.getLogger("acbylp").log(level, "the truth is computed here, after %r", error)

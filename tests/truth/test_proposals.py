@@ -104,9 +104,7 @@ def test_an_lp_that_is_nearly_a_flow_is_refused_or_read_rightly(cls):
     assert min(read, refused) > 20
 
 
-@pytest.mark.parametrize(
-    "cls", [PMedian, TSP, SetCover, AtMostNValue, ResourcePath, BinaryProgram, MaxCSP]
-)
+@pytest.mark.parametrize("cls", [PMedian, TSP, SetCover, ResourcePath, BinaryProgram, MaxCSP])
 def test_the_dense_simplex_equals_probing_and_seldom_needs_highs(cls, as_if_large, highs_calls):
     rng, needed, tried = np.random.default_rng(3), 0, 0
     for _ in range(25):
@@ -248,3 +246,20 @@ def test_columns_that_were_set_aside_come_back_when_needed(as_if_large, highs_ca
     table = exact_costs(problem)
     assert not highs_calls
     assert_same(table.edge_values, exact_costs(problem, method="probe").edge_values)
+
+
+def test_the_cover_stands_for_at_most_n_values(as_if_large, highs_calls):
+    rng = np.random.default_rng(10)
+    for problem in [AtMostNValue.random(rng, 5) for _ in range(15)] + [AtMostNValue.queens(4)]:
+        domains = random_domains(rng, problem) | (len(problem.edges) > 200)
+        expected = exact_costs(problem, method="probe", domains=domains).edge_values
+        highs_calls.clear()
+        assert_same(exact_costs(problem, domains=domains).edge_values, expected)
+    assert not highs_calls  # for the queens
+
+
+def test_a_public_p_median_whose_first_lp_gathers_rounding_needs_no_highs(data, highs_calls):
+    problem = load(data / "orlib-pmed/pmed5.txt")
+    oracle = Oracle(problem, domains := problem.edges.mask())
+    oracle.decide_lp(domains, problem.cutoff(1355), Clock())
+    assert (oracle.lp_optimum, highs_calls) == (pytest.approx(1355), [])
