@@ -15,6 +15,7 @@ from acbylp.support.arrays import Ints, Mask
 from acbylp.support.clock import Clock
 from acbylp.support.errors import InputError
 from acbylp.support.tolerances import ROUNDING
+from acbylp.truth.contradictions import contradiction
 from acbylp.truth.formulation import FormulationFault
 from acbylp.truth.oracle import Oracle
 
@@ -86,6 +87,9 @@ class Judge:
         self, propagators: Sequence[Propagator[Any]], runs: Sequence[Run], interrupted: bool = False
     ) -> AuditReport:
         oracle, domains, cutoff = self._oracle, self._domains, self._cutoff
+        if (fault := contradiction(oracle)) is not None:
+            blank = Judge(Oracle(self._problem, domains), self._bound, formulation=fault)
+            return blank.report(propagators, runs, interrupted)
         lp_lower, lp_upper = oracle.lp_bounds()
         report = AuditReport(
             problem=self._problem,

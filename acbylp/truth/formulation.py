@@ -84,7 +84,9 @@ def formulation_fault(
 
 
 def _is_ours(problem: Problem) -> bool:
-    return type(problem).__module__.startswith("acbylp.")
+    base = getattr(problem, "base", None)  # of a problem that adds rows to another
+    inherits = isinstance(base, Problem) and is_users(base)
+    return type(problem).__module__.startswith("acbylp.") and not inherits
 
 
 def _of_vertices(

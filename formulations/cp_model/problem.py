@@ -87,6 +87,11 @@ class ConstraintModel(Problem):
     def ideal(self) -> bool:
         return self._promised or self._rows.ideal
 
+    @property
+    def declared_ideal(self) -> bool:
+        """Whether it is ideal on the user's word alone."""
+        return self._promised and not self._rows.ideal
+
     @cached_property
     def magnitude(self) -> float:
         return float(sum(max(map(abs, view.values)) for view in self._terms))

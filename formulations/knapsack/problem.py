@@ -140,7 +140,7 @@ class Knapsack(Problem):
         return bool((self.weights @ np.array(values, dtype=np.int64) <= self.capacities).all())
 
     def formulate(self) -> LinearProgram:
-        if self.ideal:
+        if self._ideal:
             arcs = len(self.network.reads)
             require_at_most(arcs, 2 * MAX_FLOW_ARCS, "arcs in the ideal LP (use ideal=False)")
             return self.network.program(self.costs)
@@ -167,7 +167,7 @@ class Knapsack(Problem):
 
     def summary(self) -> str:
         rows = f"{len(self.resources):,} row{'s' * (len(self.resources) > 1)}"
-        program = "the ideal LP" if self.ideal else f"the LP of {rows}"
+        program = "the ideal LP" if self._ideal else f"the LP of {rows}"
         return f"knapsack (maximise): {len(self.variables):,} items, {program}"
 
     def to_dict(self) -> dict[str, Any]:
@@ -178,7 +178,7 @@ class Knapsack(Problem):
             "resources": list(self.resources),
             "weights": self.weights.tolist(),
             "capacity": self.capacities.tolist(),
-            "ideal": self.ideal,
+            "ideal": self._ideal,
         }
 
     @classmethod

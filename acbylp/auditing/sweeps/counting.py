@@ -9,6 +9,8 @@ from acbylp.auditing.callers import Answer
 from acbylp.model.problem import Problem
 from acbylp.support.arrays import Mask
 from acbylp.support.clock import Clock
+from acbylp.support.errors import InputError
+from acbylp.truth.contradictions import contradiction
 from acbylp.truth.oracle import Oracle, oracle_for
 
 Row: TypeAlias = dict[str, Any]
@@ -43,6 +45,8 @@ def count_removals(
     integer_clock = clock.part(0.9, integer_seconds)
     for cutoff in sorted(cutoffs):
         oracle.decide_integer(domains, cutoff, integer_clock)
+    if (fault := contradiction(oracle)) is not None:
+        raise InputError(f"the formulation is at fault: {fault.message}")
     return [
         {name: _counts(oracle, cutoff, answer, clock) for name, answer in own.items()}
         for cutoff, own in zip(cutoffs, answers, strict=True)

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from acbylp.support.arrays import Floats, Mask
+
 BAND = (10, 90)
 """The percentiles, over the cases, between which the band of a share lies."""
 
@@ -81,4 +83,14 @@ def _share(counts: Sequence[tuple[Any, Any, int, int]]) -> Share | None:
         return None
     low, high = np.array(ends).T
     band = float(np.percentile(low, BAND[0])), float(np.percentile(high, BAND[1]))
-    return Share(float(low.mean()), float(high.mean()), band)
+    sure = np.array(
+        [bool(removable) for _, removable, _, undecided in counts if removable or undecided]
+    )
+    return Share(_least_mean(low, sure), 0.0 - _least_mean(-high, sure), band)
+
+
+def _least_mean(shares: Floats, sure: Mask) -> float:
+    """A case with only undecided values may have nothing removable, and so may not count."""
+    ordered = np.append(shares[sure], np.sort(shares[~sure]))
+    means = np.cumsum(ordered) / np.arange(1, len(ordered) + 1)
+    return float(means[max(0, int(sure.sum()) - 1) :].min())
