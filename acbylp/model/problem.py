@@ -38,6 +38,11 @@ class Problem(Objective):
         super().__init_subclass__(**keywords)
         if not hasattr(cls, "kind"):
             cls.kind = cls.__name__
+        if "formulate" in vars(cls) and not cls.__module__.startswith("acbylp."):
+            for name in ("ideal", "propose"):  # what holds of our LP need not hold of the user's
+                owner = next(base for base in cls.__mro__ if name in vars(base))
+                if owner.__module__.startswith("acbylp."):
+                    setattr(cls, name, vars(Problem)[name])
 
     # What a new problem defines.
 
