@@ -44,7 +44,9 @@ class FormulationFault(NamedTuple):
 
 def is_users(problem: Problem) -> bool:
     """Say whether the LP, or the claim that it is ideal, comes from the user and not from us."""
-    return not _is_ours(problem) or bool(getattr(problem, "declared_ideal", False))
+    problem = _innermost(problem)
+    marks = (getattr(problem, mark, None) for mark in ("declared_ideal", "test_of_code"))
+    return not _is_ours(problem) or any(marks)
 
 
 def formulation_fault(
@@ -64,6 +66,12 @@ def formulation_fault(
     effort
         Up to 4,096 times this many assignments are all tried. The other work grows with it too.
     """
+    problem = _innermost(problem)
+    if _is_ours(problem) and (own_test := getattr(problem, "test_of_code", None)):
+        fault: FormulationFault | None = None
+        with within(clock):
+            fault = own_test()
+        return fault
     passed: set[Any] = vars(problem).setdefault("_lp_tests", set())
     known = list(solutions)
     if (test := (domains.tobytes(), effort, seed)) in passed and not known:
@@ -84,9 +92,14 @@ def formulation_fault(
 
 
 def _is_ours(problem: Problem) -> bool:
-    base = getattr(problem, "base", None)  # of a problem that adds rows to another
-    inherits = isinstance(base, Problem) and is_users(base)
-    return type(problem).__module__.startswith("acbylp.") and not inherits
+    return type(problem).__module__.startswith("acbylp.")
+
+
+def _innermost(problem: Problem) -> Problem:
+    """Look through the rows that one of our classes adds to another problem."""
+    while _is_ours(problem) and isinstance(base := getattr(problem, "base", None), Problem):
+        problem = base
+    return problem
 
 
 def _of_vertices(

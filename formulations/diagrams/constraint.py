@@ -1,12 +1,13 @@
 """Any constraint, compiled to a reduced decision diagram, whose flow LP is ideal."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
 
 from acbylp.formulations.cost_tables import cost_table, random_table, restored_table, stored_table
+from acbylp.formulations.diagrams.agreement import disagreement
 from acbylp.formulations.diagrams.reduction import reduced
 from acbylp.formulations.diagrams.rules import Arcs, Predicate, Rule, States, Tuples
 from acbylp.formulations.random_costs import random_costs
@@ -14,6 +15,7 @@ from acbylp.model.problem import Problem
 from acbylp.model.program import LinearProgram
 from acbylp.support.arrays import Label
 from acbylp.support.errors import InputError
+from acbylp.truth.formulation import FormulationFault
 
 
 class DiagramConstraint(Problem):
@@ -140,6 +142,12 @@ class DiagramConstraint(Problem):
     def total_cost(self, values: Sequence[Label]) -> float:
         extra = self._rule.replay(self.variables, values) if self._has_arc_costs else None
         return super().total_cost(values) + self.sign * (extra or 0.0)
+
+    @property
+    def test_of_code(self) -> Callable[[], FormulationFault | None] | None:
+        """What ``audit`` and ``check`` run in place of a test of the LP, which is ours."""
+        from_code = isinstance(self._rule, States | Predicate)
+        return partial(disagreement, self, self.network) if from_code else None
 
     def obvious_conflict(self) -> str | None:
         return None if len(self.network.reads) else "the constraint allows no assignment"

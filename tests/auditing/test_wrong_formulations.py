@@ -5,7 +5,7 @@ from user_problems import Tree
 
 from acbylp import Edges, Outcome, Problem, ProgramBuilder, Propagator, audit
 from acbylp.auditing.sweeps.shares import summarise
-from acbylp.formulations import Assignment, SideConstrained, SideRow, from_cpmpy
+from acbylp.formulations import Assignment, DiagramConstraint, SideConstrained, SideRow, from_cpmpy
 
 RARE = [int(i % 3 == 0) for i in range(40)]
 
@@ -37,7 +37,7 @@ class Suggests(Propagator):
 
 
 def test_a_checked_solution_outweighs_the_lp():
-    report = audit(Forgetful(), [Suggests(), lambda p, d, u: {**d, 0: {0}}], 20, gap_time=0)
+    report = audit(Forgetful(), [Suggests(), lambda p, d, u: {**d, 0: {0}}], 20)
     assert (report.formulation.flaw, report[1].sound, report.ok) == ("cuts-off", None, False)
     assert report.formulation.shares.keys() == set(enumerate(RARE))
 
@@ -54,6 +54,20 @@ def test_a_cpmpy_model_that_is_wrongly_declared_ideal_is_blamed():
     assert (
         audit(from_cpmpy(triangle, ideal=True), always_fails, 1.6).formulation.flaw == "not-ideal"
     )
+
+
+@pytest.mark.parametrize("size", [4, 30])
+@pytest.mark.parametrize(("later", "flaw"), [(1, "admits"), (3, "cuts-off")])
+def test_a_diagram_whose_function_has_changed_is_blamed(size, later, flaw):
+    most = [2]
+
+    def step(run, day, shift):
+        return None if shift == 1 and run == most[0] else (run + 1) * (shift == 1)
+
+    problem = DiagramConstraint.from_states([[0, 1]] * size, 0, step)
+    assert audit(problem, always_fails, 100)[0].sound is False
+    most[0] = later
+    assert audit(problem, always_fails, 100).formulation.flaw == flaw
 
 
 def test_a_subclass_with_an_lp_of_its_own_does_not_inherit_ideal():
