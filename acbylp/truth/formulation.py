@@ -5,7 +5,7 @@ Every verdict rests on the LP, so a wrong one would make an unsound propagator l
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 
@@ -67,11 +67,11 @@ def formulation_fault(
         Up to 4,096 times this many assignments are all tried. The other work grows with it too.
     """
     problem = _innermost(problem)
-    if _is_ours(problem) and (own_test := getattr(problem, "test_of_code", None)):
-        fault: FormulationFault | None = None
+    own_test: Callable[[], FormulationFault | None] | None = getattr(problem, "test_of_code", None)
+    if _is_ours(problem) and own_test is not None:
         with within(clock):
-            fault = own_test()
-        return fault
+            return own_test()
+        return None
     passed: set[Any] = vars(problem).setdefault("_lp_tests", set())
     known = list(solutions)
     if (test := (domains.tobytes(), effort, seed)) in passed and not known:
