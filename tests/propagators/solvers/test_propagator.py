@@ -90,10 +90,10 @@ def test_a_process_is_replaced_before_its_leaks_matter(solver):
 
 
 def test_a_call_that_does_not_end_costs_one_call(solver, monkeypatch):
-    choco = solver("choco:timeout=0.2")
+    choco = solver("choco:timeout=2")
     with monkeypatch.context() as patch:
-        patch.setattr(Choco, "propagation", "while len(xs) > 1: pass\nanswer = None")
-        with pytest.raises(PropagatorError, match=r"no answer in 0\.2 s$"):
+        patch.setattr(Choco, "propagation", "import time; answer = time.sleep(99 * (len(xs) - 1))")
+        with pytest.raises(PropagatorError, match=r"no answer in 2 s$"):
             left(choco)
     assert left(choco) == SOLUTION
 
