@@ -47,12 +47,14 @@ class CheckResult(Result):
     """What the propagator says of itself, such as its solver's version."""
     script: Path | None = None
     """A program that shows the failure without this toolkit, if the propagator can write one."""
+    vacuous: bool = False
+    """Whether many instances were drawn and none had a solution, which is no pass."""
 
     @property
     def ok(self) -> bool:
         """Whether it passed: no fault was found, and at least half of the calls were judged."""
         judged = self.calls - self.declined - self.undecided
-        return self.finding is None and judged > 0 and 2 * judged >= self.calls
+        return self.finding is None and not self.vacuous and judged > 0 and 2 * judged >= self.calls
 
     @property
     def formulation(self) -> FormulationFault | None:
@@ -127,7 +129,8 @@ class CheckResult(Result):
             work += f" of up to {_counted(self.largest, 'variable')}"
         if self.ok:
             return f"{self.name} passed: no fault in {work}."
-        return f"{self.name} did not pass: no fault was found, but too few were judged of {work}."
+        lack = "nothing was at stake in" if self.vacuous else "too few were judged of"
+        return f"{self.name} did not pass: no fault was found, but {lack} {work}."
 
     def _about(self) -> Iterator[str]:
         for key, fact in self.about.items():

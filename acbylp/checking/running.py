@@ -27,6 +27,7 @@ from acbylp.support.validation import whole_number
 
 _MOST_INSTANCES, _LARGEST_SIZE = 10**7, 200
 _RUNTIMES = ("jpype", "jnius", "juliacall", "numba.np.ufunc.omppool")  # which no fork survives
+_ENOUGH_TO_MEET_A_SOLUTION = 20  # instances
 
 
 def check(
@@ -161,7 +162,8 @@ def _result(
     tally = answer.tally
     result = CheckResult(method.name, kind, tally.instances, tally.calls, answer.finding, [*notes])
     result = replace(result, declined=tally.declined, undecided=tally.undecided)
-    return replace(result, largest=tally.largest, about=tally.about)
+    vacuous = not tally.solvable and tally.instances >= _ENOUGH_TO_MEET_A_SOLUTION
+    return replace(result, largest=tally.largest, about=tally.about, vacuous=vacuous)
 
 
 def _hints(answer: Answer) -> Iterator[str]:
@@ -190,6 +192,8 @@ def _caveats(tally: Tally, plan: Plan) -> Iterator[str]:
     elif missing := sorted(set(planned) - tally.sizes):
         yield f"No answer was judged at these sizes: {abridge(missing)}."
     yield from _unjudged(tally)
+    if tally.judged and not tally.solvable:
+        yield "No instance had a solution, so no removal could be wrong. Look at the generator."
     if tally.objection and tally.instances < tally.drawn / 2:
         yield f"It does not apply to most instances: {tally.objection}."
     if tally.ties_lost:

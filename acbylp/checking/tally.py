@@ -23,6 +23,8 @@ class Tally:
     undecided: int = 0
     """The calls whose right answer was not found."""
     ties_lost: int = 0
+    solvable: bool = False
+    """Whether the domains of any judged call may have held a solution."""
     sizes: set[int] = field(default_factory=set)
     """Those at which an answer was judged."""
     largest: int = 0

@@ -95,6 +95,8 @@ class Trial:
             with self._truth.deciding():
                 faults = wrong_answers(self._truth, call, outcome, self._promises)
                 fault = next(filter(self._counts, faults), None)
+                if not self._tally.solvable:
+                    self._tally.solvable = bool(np.isfinite(self._truth.lower(call.domains)).any())
         except Undecided:
             self._tally.undecided += 1
             raise

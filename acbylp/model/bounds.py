@@ -65,7 +65,10 @@ def read_bound(
 def optimum_of(problem: Objective, time_limit: float | None = None) -> float:
     """Return the optimum over all the problem's values, in the user's sign. It is found once."""
     if "_optimum" not in vars(problem):
-        method = service("best_propagator")(problem)
+        ours = type(problem).__module__.startswith(
+            "acbylp."
+        )  # a subclass may be another constraint
+        method = service("best_propagator")(problem) if ours else "reduced-cost"
         best = service("solve")(problem, method, time_limit=time_limit)
         if best.interrupted:
             raise KeyboardInterrupt

@@ -55,12 +55,14 @@ class States(Rule):
 
     def layers(self, edges: Edges) -> Iterator[Layer]:
         states: list[Any] = [self.start]
-        size = 0
+        size, pristine = 0, _attributes(self.start)
         for i, (variable, values) in enumerate(zip(edges.variables, _domains(edges), strict=True)):
             size += len(states) * len(values)
             require_room(edges, i, len(states), size, MAX_STEPS)
             moves = list(itertools.product(states, [variable], values))
             states, children = _numbered(_each(self.step, moves, "step"))
+            if not pristine.items() <= _attributes(self.start).items():
+                raise InputError("step changed the state that it was given; return a new one")
             if i == len(edges.variables) - 1:
                 ends = _each(self.accept or (lambda _: True), zip(states), "accept")
                 children = np.array([0 if end else -1 for end in ends] + [-1])[children]
@@ -218,6 +220,10 @@ def _each(function: Callable[..., Any], calls: Iterable[tuple[Any, ...]], name: 
             shown = ", ".join(map(repr, arguments))
             raise InputError(f"{name}({shown:.200}) raised {error!r}") from error
     return answers
+
+
+def _attributes(state: Any) -> dict[str, str]:
+    return {name: repr(value) for name, value in getattr(state, "__dict__", {}).items()}
 
 
 def _numbered(reached: list[Any]) -> tuple[list[Any], Ints]:

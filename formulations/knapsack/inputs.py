@@ -52,6 +52,12 @@ def weight_rows(weights: Any, items: Sequence[Label]) -> Any:
         return dict((weights if by_columns else weights.T).items())
     if not _is_list(weights):
         raise InputError(f"the weights must be a list with one entry per item, not {weights!r}")
+    if (
+        isinstance(weights, Mapping)
+        and weights.keys() == set(items)
+        and all(map(_is_list, weights.values()))
+    ):
+        raise InputError("give the weights as one row for each resource, not one for each item")
     entries = weights.values() if isinstance(weights, Mapping) else weights
     return weights if any(map(_is_list, entries)) else [weights]
 

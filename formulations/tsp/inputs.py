@@ -111,7 +111,7 @@ def map_positions(points: Floats, metric: str) -> Floats:
 def _asymmetric(tail: Label, head: Label, there: float, back: float) -> InputError:
     return InputError(
         f"the instance is asymmetric: {tail!r} to {head!r} costs {show(there)}, and the way back "
-        f"{show(back)}; use Circuit for an asymmetric TSP"
+        f"{show(back)}; the edges here have no direction (an asymmetric TSP is a Circuit)"
     )
 
 

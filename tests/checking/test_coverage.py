@@ -8,7 +8,7 @@ import pytest
 
 from acbylp import Declined, Outcome, Propagator, SolverError, assert_correct, check
 from acbylp.checking import hunting, referee, tally
-from acbylp.formulations import Assignment
+from acbylp.formulations import Assignment, DiagramConstraint
 
 
 def idle(problem, domains, upper_bound):
@@ -125,3 +125,12 @@ def test_a_propagator_may_describe_itself_and_write_a_script(tmp_path):
     found = json.loads(result.to_json())
     assert (found["script"], found["about"]) == (str(result.script), {"solver": "Mine 1.0"})
     assert "Solver: Mine 1.0" in repr(result)
+
+
+def test_a_generator_that_draws_no_solution_gives_no_pass():
+    def hopeless(rng, size):
+        return DiagramConstraint.from_predicate(rng.integers(9, size=(size, 2)), lambda _: False)
+
+    result = check(lambda problem, domains, upper_bound: None, hopeless, instances=20, max_size=3)
+    assert (result.ok, result.violation) == (False, None)
+    assert "No instance had a solution" in repr(result)

@@ -160,3 +160,16 @@ TWO = [[1, 2], [3, 4]]
 def test_bad_input_is_named(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+def test_a_step_that_changes_its_state_is_refused():
+    class Counter:
+        def __init__(self):
+            self.count = 0
+
+    def step(state, variable, value):
+        state.count += 1
+        return state
+
+    with pytest.raises(InputError, match="changed the state"):
+        DiagramConstraint.from_states([[0, 1]] * 3, Counter(), step)

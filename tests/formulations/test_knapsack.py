@@ -106,3 +106,8 @@ def test_labels_are_kept_and_matched_by_name():
 def test_bad_input_is_named(arguments, message):
     with pytest.raises(InputError, match=message):
         Knapsack(*arguments)
+
+
+def test_weights_by_item_are_not_taken_for_weights_by_resource():
+    with pytest.raises(InputError, match="one row for each resource"):
+        Knapsack({"a": 5, "b": 4}, {"a": [1, 9], "b": [1, 1]}, [3, 3])
