@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from acbylp.model.edges import Edges
+from acbylp.model.program import LinearProgram
 from acbylp.support import tolerances
 from acbylp.support.arrays import Floats, Label, frozen
 from acbylp.support.errors import InputError
@@ -52,7 +53,8 @@ class Objective(Displayable):
     @cached_property
     def magnitude(self) -> float:
         """A bound on the absolute cost of any solution."""
-        return self._magnitude_of_edges()
+        program = self._users_program() if self._has_users_costs else None
+        return max(self._magnitude_of_edges(), 0.0 if program is None else program.magnitude)
 
     def _magnitude_of_edges(self) -> float:
         largest = np.maximum.reduceat(np.abs(self.costs), self.edges.starts[:-1])
@@ -62,7 +64,30 @@ class Objective(Displayable):
     @cached_property
     def integral(self) -> bool:
         """Whether every solution has an integer cost."""
-        return float(self.offset).is_integer() and bool((self.costs == self.costs.round()).all())
+        costs = np.append(self.costs, self.offset)
+        if self._has_users_costs:
+            if (program := self._users_program()) is None or program.costs[len(self.edges) :].any():
+                return False
+            costs = np.concatenate([costs, program.costs, [program.offset]])
+        return bool((costs == costs.round()).all())
+
+    @property
+    def _has_users_costs(self) -> bool:
+        """Whether a user's method prices a solution, so that ``costs`` may be only a part."""
+        methods = (getattr(type(self), name, None) for name in ("total_cost", "evaluate"))
+        return any(m and not getattr(m, "__module__", "").startswith("acbylp.") for m in methods)
+
+    def _users_program(self) -> LinearProgram | None:
+        """Return the LP, which holds all the costs; None if it is being built or cannot be."""
+        if "_formulating" in vars(self):
+            return None
+        vars(self)["_formulating"] = True
+        try:
+            return getattr(self, "program", None)
+        except Exception:  # whoever needs the LP itself will meet the error
+            return None
+        finally:
+            del vars(self)["_formulating"]
 
     @cached_property
     def tolerance(self) -> float:
@@ -108,7 +133,8 @@ class Objective(Displayable):
 
     def check_magnitude(self) -> None:
         """Refuse costs too large to compare exactly."""
-        refuse_huge_total(self.magnitude)
+        early = self._has_users_costs and type(self).magnitude is Objective.magnitude  # no LP yet
+        refuse_huge_total(self._magnitude_of_edges() if early else self.magnitude)
 
     def table(self) -> Table:
         rows = [

@@ -16,7 +16,7 @@ from scipy import sparse
 from acbylp.model.edges import Edges
 from acbylp.model.rows import any_wild, decimal_rows
 from acbylp.support import tolerances
-from acbylp.support.arrays import Floats, Ints, Label, Mask
+from acbylp.support.arrays import Floats, Ints, Label, Mask, frozen
 
 CutKey: TypeAlias = tuple[int, ...]
 
@@ -78,7 +78,7 @@ class LinearProgram:
 
     @cached_property
     def transposed(self) -> sparse.csr_array:
-        return sparse.csr_array(self.matrix.T)
+        return _read_only(sparse.csr_array(self.matrix.T))
 
     @cached_property
     def entry_sizes(self) -> sparse.csr_array:
@@ -146,6 +146,22 @@ class LinearProgram:
         helpers = np.maximum(helper_costs * self.helper_lower, helper_costs * self.helper_upper)
         dearest = np.maximum.reduceat(edge_costs, self.starts[:-1])
         return self.offset + float(dearest.sum() + helpers.sum())
+
+    @cached_property
+    def magnitude(self) -> float:
+        """A bound on the absolute cost of any point."""
+        edges, helpers = np.split(np.abs(self.costs), [self.n_edges])
+        reach = np.maximum(np.abs(self.helper_lower), np.abs(self.helper_upper))
+        largest = np.maximum.reduceat(edges, self.starts[:-1])
+        return abs(self.offset) + float(largest.sum() + helpers @ reach)
+
+    def read_only(self) -> Self:
+        """Lock the arrays and return the program, so that no propagator can change its judge."""
+        sides = self.row_lower, self.row_upper, self.helper_lower, self.helper_upper
+        for array in (self.starts, self.costs, *sides):
+            frozen(array)
+        _read_only(self.matrix)
+        return self
 
     def one_value_rows(self) -> sparse.csr_array:
         """Return the implicit rows: for each variable, the sum of its edges, which equals one."""
@@ -256,7 +272,14 @@ class ProgramBuilder:
             helper_lower=helper_lower,
             helper_upper=helper_upper,
             separator=separator,
-        )
+        ).read_only()
+
+
+def _read_only(matrix: sparse.csr_array) -> sparse.csr_array:
+    matrix.sum_duplicates()  # which SciPy would otherwise do later, in place
+    for array in (matrix.data, matrix.indices, matrix.indptr):
+        frozen(array)
+    return matrix
 
 
 def _sides(lower: ArrayLike, upper: ArrayLike, count: int) -> Floats:
