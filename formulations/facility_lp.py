@@ -41,8 +41,9 @@ class FacilityLP(SmallerLP):
         self._edge[clients, ranks] = ranked
         self._facility = np.append(choices.value_of, m)[self._edge]
         self._distance = np.append(self._extra, 0.0)[self._edge]
-        self._rank = np.full((n, m), sizes.max())
-        self._rank[clients, choices.value_of[ranked]] = ranks
+        self._cell = np.full((n, m), sizes.max())  # where each facility is, in the flattened lines
+        self._cell[clients, choices.value_of[ranked]] = ranks
+        self._cell += self._edge.shape[1] * np.arange(n)[:, np.newaxis]
         self._margin = tolerances.ROUNDING * self._extra[allowed].max()
 
         builder = ProgramBuilder(Edges.binary(range(m)), np.zeros(2 * m), float(nearest.sum()))
@@ -52,6 +53,7 @@ class FacilityLP(SmallerLP):
         self.program, self.domains = builder.build(self), domains[count:]
         self._cuts: tuple[CutKey, ...] = ()
         self._cut_cells = np.empty((2, 0), dtype=np.int64)
+        self._served: tuple[Floats, Floats, Ints] | None = None
 
     def probe(self, edge: int) -> Probe:
         own = self._choices
@@ -61,11 +63,12 @@ class FacilityLP(SmallerLP):
         return Probe(2 * int(own.value_of[edge]) + 1, (helper, float(self._extra[edge])))
 
     def violated(self, point: Floats, integral: bool) -> list[CutKey]:
-        shares, ranks = self._shares(point)
-        paid = (shares * np.take_along_axis(self._distance, ranks, axis=1)).sum(axis=1)
-        short = np.flatnonzero(paid > point[len(self.domains) :] + self._margin)
-        last = np.where(shares[short] > tolerances.NOISE, ranks[short], 0).max(axis=1, initial=0)
-        return list(zip(short.tolist(), last.tolist(), strict=True))
+        shares, cells = self._shares(point)
+        paid = np.einsum("ij,ij->i", shares, self._distance.take(cells))
+        if not len(short := np.flatnonzero(paid > point[len(self.domains) :] + self._margin)):
+            return []
+        last = np.where(shares[short] > tolerances.NOISE, cells[short], 0).max(axis=1)
+        return list(zip(short.tolist(), (last % self._edge.shape[1]).tolist(), strict=True))
 
     def cut(self, key: CutKey) -> Cut:
         client, rank = key
@@ -79,32 +82,38 @@ class FacilityLP(SmallerLP):
         edge = None if edge is None or edge >= len(own) else edge
         if point is None:
             return self._lifted_proof(edge, proof)
-        (shares, ranks), served = self._shares(point), np.zeros(len(own) + 1)
-        served[np.take_along_axis(self._edge, ranks, axis=1)] = shares
+        (shares, cells), columns = self._shares(point), np.zeros(len(own) + len(self.domains))
+        columns[self._edge.take(cells)] = shares
+        columns[len(own) :] = point[: len(self.domains)]
         if edge is not None:
-            served[own.of(own.variable_of[edge])], served[edge] = 0.0, 1.0
-        return Point(
-            np.append(served[:-1], point[: len(self.domains)]), self._lifted_proof(edge, proof)
-        )
+            columns[own.of(own.variable_of[edge])], columns[edge] = 0.0, 1.0
+        return Point(columns, self._lifted_proof(edge, proof))
 
     def _shares(self, point: Floats) -> tuple[Floats, Ints]:
-        """Return how much each client takes from the open facilities, and their ranks for it."""
-        opened = point[1 : len(self.domains) : 2]
-        ranks = np.sort(self._rank[:, opened > 0], axis=1)
-        offered = np.append(opened, 0.0)[np.take_along_axis(self._facility, ranks, axis=1)]
-        return np.minimum(np.maximum(1 - (offered.cumsum(axis=1) - offered), 0.0), offered), ranks
+        """Return how much each client takes from the open facilities, and their cells for it."""
+        if self._served is None or self._served[0] is not point:  # separated first, then lifted
+            opened = point[1 : len(self.domains) : 2]
+            cells = np.sort(self._cell.take(np.flatnonzero(opened), axis=1), axis=1)
+            offered = np.append(opened, 0.0).take(self._facility.take(cells))
+            lacking = np.maximum(1 - (offered.cumsum(axis=1) - offered), 0.0)
+            self._served = point, np.minimum(lacking, offered), cells
+        return self._served[1:]
 
     def _lifted_proof(self, edge: int | None, proof: Proof) -> Proof:
         """Give each client a price, of which it offers each facility all beyond the distance."""
-        own, n = self._choices, len(self._facility)
+        own, n, duals = self._choices, len(self._facility), proof.multipliers
         if proof.cuts is not self._cuts:
             self._cuts, self._cut_cells = proof.cuts, np.array(proof.cuts, int).reshape(-1, 2).T
-        count, served, of_cuts = np.split(proof.multipliers, [1, n + 1])
-        clients, ranks = self._cut_cells
-        prices = served + np.bincount(clients, of_cuts * self._distance[clients, ranks], n)
+        tight = np.flatnonzero(duals[n + 1 :])
+        clients, ranks = self._cut_cells[:, tight]
+        paid = duals[n + 1 + tight] * self._distance[clients, ranks]
+        prices = duals[1 : n + 1] + np.bincount(clients, paid, n)
         distances = self._extra if proof.uses_costs else np.where(self._extra < np.inf, 0.0, np.inf)
-        offers = np.maximum(prices[own.variable_of] - distances, 0.0)
+        offers = np.zeros(len(own) + 1)  # of the links, and then of the count
+        np.maximum(prices.repeat(np.diff(own.starts)) - distances, 0.0, out=offers[:-1])
         if edge is not None:  # its client makes up what its facility lacks, and offers no other
             offers[own.of(own.variable_of[edge])] = 0.0
-            offers[edge] = max(0.0, -count[0] - offers[own.value_of == own.value_of[edge]].sum())
-        return Proof(np.append(offers, count), proof.uses_costs)
+            others = offers[self._edge.take(self._cell[:, own.value_of[edge]])].sum()
+            offers[edge] = max(0.0, -duals[0] - others)
+        offers[-1] = duals[0]
+        return Proof(offers, proof.uses_costs)

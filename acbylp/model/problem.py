@@ -120,7 +120,7 @@ class Problem(Objective):
     @cached_property
     def program(self) -> LinearProgram:
         """The LP, built on first use."""
-        return self.formulate()
+        return self.formulate().read_only()
 
     def evaluate(self, values: Sequence[Label]) -> float:
         """Return the cost of one value per variable; infinity if they are not a solution."""
