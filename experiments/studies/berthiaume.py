@@ -200,7 +200,22 @@ def _figure_2(rows: list[Row]) -> Findings:
         "The paper: the time is least near threshold 0.5, and stops falling at 40 steps.",
     ]
     table = Table("The settings of lr+ (Figure 2)", [*columns, "seconds"], cells, notes)
-    return Findings({"figure2": table}, {"figure2": figure})
+    return Findings({"figure2": table, "totals": _totals(rows)}, {"figure2": figure})
+
+
+def _totals(rows: list[Row]) -> Table:
+    groups: dict[tuple[str, float], list[Row]] = {}
+    for row in rows:
+        name = "threshold" if "threshold" in row else "steps"
+        groups.setdefault((name, row[name]), []).append(row)
+    cells = [
+        (
+            *(*setting, sum(row["status"] == "optimal" for row in own)),
+            *(round(sum(row[measure] for row in own), 1) for measure in ("nodes", "seconds")),
+        )
+        for setting, own in groups.items()
+    ]
+    return Table("Summed over the files", ["setting", "value", "proved", "nodes", "seconds"], cells)
 
 
 TABLE_2 = Study(_queens_tasks, _table_2)

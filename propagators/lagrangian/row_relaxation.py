@@ -39,7 +39,8 @@ def why_not_relaxable(problem: Problem) -> str | None:
     if isinstance(problem, SideConstrained):
         return why_hard(problem.base)
     if isinstance(problem, Knapsack):
-        return "its ideal LP has no row to relax; use ideal=False" if problem.ideal else None
+        advice = "pass ideal=False in Python, or use the generator knapsack-rows"
+        return f"its ideal LP has no row to relax; {advice}" if problem.ideal else None
     return (
         "it needs a side-constrained problem, a resource-path, a knapsack, a binary-program, "
         "side_rows and edge_optima, or your function relax"
