@@ -68,7 +68,8 @@ def run_toulbar2(instance: Path | str, solver: str, seed: int, limit: float) -> 
     answer = network.Solve(timeLimit=math.ceil(limit))
     seconds = time.perf_counter() - start
     found = {"objective": answer[1] if answer else None, "nodes": network.GetNbNodes()}
-    return {"status": "optimal" if seconds < 0.9 * limit else "unknown", "seconds": seconds, **found}
+    status = "optimal" if seconds < 0.9 * limit else "unknown"  # it does not say if it was cut off
+    return {"status": status, "seconds": seconds, **found}
 
 
 def _opened(instance: Path | str, seed: int) -> Any:
