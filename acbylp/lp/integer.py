@@ -29,7 +29,12 @@ FIRST_NODES, LAST_NODES = 500, 20_000
 
 _FEW_EDGES, _FEWEST_NODES, _MOST_REJECTED = 40, 30, 20
 _CAREFUL = {"presolve": "off", "mip_feasibility_tolerance": tolerances.MIP_FEASIBILITY}
-_SECOND = {"presolve": "on", "mip_feasibility_tolerance": tolerances.TIGHTEST, "random_seed": 1}
+# Presolve stays off here too: with it, HiGHS has looped for ever, deaf to its time limit.
+_SECOND = {
+    **_CAREFUL,
+    "mip_feasibility_tolerance": 10 * tolerances.MIP_FEASIBILITY,
+    "random_seed": 1,
+}
 
 
 class IntegerProgram:

@@ -8,7 +8,7 @@ from oracles import enumerated
 from soak import SHORTCUTS, Leaves
 
 from acbylp import InputError, audit, certify, exact_costs, filter_domains, solve
-from acbylp.formulations import Assignment, BinaryProgram, Regular, ResourcePath
+from acbylp.formulations import Assignment, AtMostNValue, BinaryProgram, Regular, ResourcePath
 from acbylp.lp import careful, integer
 from acbylp.lp.highs import Highs, Status
 from acbylp.lp.integer import IntegerProgram
@@ -241,3 +241,10 @@ def test_a_cent_is_certified_beside_a_big_row_and_a_penalty():
     rows, kinds = [[1e7, 1]], {"integer": [1, 0], "bounds": (0, [1, 5])}
     problem = BinaryProgram([0, 1e8], rows, lower=2.35, **kinds)
     assert certify(filter_domains(problem, "lp-probe", 2.35e8 - 0.01)).removed == [(1, 0)]
+
+
+def test_the_mip_ends_on_weights_that_differ_in_their_tenth_digit():
+    weights = {0: 10**9 + 1, 3: 10**9, 2: 10**9, 1: 10**9}
+    problem = AtMostNValue([[0, 3], [2, 3], [2, 1]], [1, 10**9 + 2, 2 * 10**9], weights=weights)
+    found = exact_costs(problem, method="mip").edge_values
+    np.testing.assert_array_equal(found, enumerated(problem))
