@@ -1,6 +1,6 @@
 """The result of an audit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -132,7 +132,7 @@ def _cell(mean: Estimate | None) -> float | str | None:
 
 def _about(verdict: Verdict) -> Iterator[str]:
     facts = [
-        f"{key} {abridge(value) if isinstance(value, list | tuple) else value}"
+        f"{key} {abridge(list(value)) if isinstance(value, Mapping | list | tuple) else value}"
         for key, value in verdict.about.items()
     ]
     if facts:

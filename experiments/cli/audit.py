@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from acbylp.experiments.cli.interrupts import INTERRUPTED, last_words
+from acbylp.experiments.cli.interrupts import INTERRUPTED, before_forced_exit
 from acbylp.experiments.cli.options import (
     Bound,
     Output,
@@ -65,11 +65,8 @@ def audit(
         seed=reading.seed,
         scheduler=scheduler,
     )
-    last_words[:] = [lambda: output.emit(work.report(interrupted=True))]
-    try:
+    with before_forced_exit(lambda: output.emit(work.report(interrupted=True))):
         report = work.run(apart=True, implied=True)
-    finally:
-        last_words.clear()
     output.emit(report)
     if report.interrupted:
         raise typer.Exit(INTERRUPTED)

@@ -6,13 +6,24 @@ import socket
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 INTERRUPTED = 130
 _GRACE_SECONDS = 1.2
 
 last_words: list[Callable[[], None]] = []
 """What to do before a forced exit, such as printing the best solution so far."""
+
+
+@contextmanager
+def before_forced_exit(words: Callable[[], None]) -> Iterator[None]:
+    """Have these last words while the enclosed work runs."""
+    last_words.append(words)
+    try:
+        yield
+    finally:
+        last_words.clear()
 
 
 def watch_for_interrupts() -> None:

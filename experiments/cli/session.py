@@ -46,12 +46,26 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
+class _Once(logging.Filter):
+    """Drops a note that was shown before, as when several child processes each make it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._shown: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        new = record.getMessage() not in self._shown
+        self._shown.add(record.getMessage())
+        return new
+
+
 @contextmanager
 def _streams() -> Iterator[None]:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     logger, handler = logging.getLogger("acbylp"), logging.StreamHandler(sys.stderr)
     handler.setFormatter(logging.Formatter("note: %(message)s"))
+    handler.addFilter(_Once())
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
     _answers.append(sys.stdout)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from acbylp.experiments.cli.interrupts import INTERRUPTED, last_words
+from acbylp.experiments.cli.interrupts import INTERRUPTED, before_forced_exit
 from acbylp.experiments.cli.options import (
     Output,
     Propagators,
@@ -62,11 +62,8 @@ def sweep(
     work = Sweep(
         subjects, propagator or None, make_plan(ub or lb or [], nodes, budget, subjects, side)
     )
-    last_words[:] = [lambda: output.emit(work.report(interrupted=True))]
-    try:
+    with before_forced_exit(lambda: output.emit(work.report(interrupted=True))):
         report = work.run(Spread(workers, scheduler, results))
-    finally:
-        last_words.clear()
     output.emit(report)
     if report.interrupted:
         raise typer.Exit(INTERRUPTED)
