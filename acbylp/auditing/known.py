@@ -78,7 +78,8 @@ class KnownTruth:
             return [f"No solution is within the bound, so no removal can be wrong. {advice}"]
         if self.lp_may_stay[self.domains].all():
             idle = "even a propagator that does nothing is LP-complete"
-            return [f"The LP removes nothing at this bound, so {idle}. {advice}"]
+            cause = "" if self.problem.ideal else " If yours is, then the LP is weak."
+            return [f"The LP removes nothing at this bound, so {idle}. {advice}{cause}"]
         return []
 
     def _truth_in_words(self) -> Iterator[str]:
@@ -98,7 +99,9 @@ class KnownTruth:
         undecided = int((self.domains & ~self.must_go & ~self.must_stay).sum())
         if not self.problem.ideal:
             more = int((self.must_go & self.lp_may_stay).sum())
-            count = f"{'at least ' if undecided or lp_open else ''}{more:,}"
+            count = f"{more:,}"
+            if undecided or lp_open:
+                count = f"at least {count}" if more else "an unknown number"
             gap = self.mean_integrality_gap
             drawn = f", from a sample of {gap.sampled:,}" if gap and gap.sampled else ""
             mean = "" if gap is None else f"; mean integrality gap {gap}{drawn}"

@@ -84,9 +84,10 @@ class AuditReport(KnownTruth, Result):
                 "any other is exact."
             )
         elif bounding and np.isnan(self.lp_values[self.domains]).any():
-            yield "The means shown are exact. Too few values were computed to estimate the others."
+            rest = "the other gaps; those shown are exact" if means else "the gaps"
+            yield f"Too few LP values were computed to estimate {rest}."
         elif means:
-            yield "The means are exact."
+            yield "The means in the table are exact."
 
     def details(self) -> Table:
         reported, given = self.problem.reported, self.domains

@@ -134,7 +134,7 @@ def test_list_names_what_is_available(cli):
 def test_bad_input_gives_one_message_and_status_2(cli, words, cause):
     result = cli(*words.split())
     assert result.exit_code == 2
-    (message,) = result.stderr.splitlines()
+    (message,) = [line for line in result.stderr.splitlines() if not line.startswith("note: ")]
     assert cause in message
 
 

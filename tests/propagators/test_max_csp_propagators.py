@@ -6,7 +6,14 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from oracles import enumerated, kept, random_bound, random_domains, situations, supported
+from oracles import (
+    best_through,
+    kept,
+    random_bound,
+    random_domains,
+    situations,
+    supported,
+)
 
 from acbylp import (
     InputError,
@@ -247,10 +254,17 @@ def test_a_bounds_filter_of_the_user():
     ]
     problem = MaxCSP(dict.fromkeys("xyz", range(1, 6)), constraints)
     assert filter_domains(problem, RMA(), 1.5, domains={"y": [2, 3]}).domains["x"] == [1, 2, 3]
+    solutions = [
+        (
+            problem.edges.chosen([x, y, z, int(y * z > 6)]).tolist(),
+            2 * (x * y > 6) + (y * z > 6) + 1.5 * (x + 2 * y + z < 14),
+        )
+        for x, y, z in itertools.product(range(1, 6), repeat=3)
+    ]
     runs = [propagator.start(problem) for propagator in ALL]
     for _ in range(40):
         domains = random_domains(rng, problem)
-        values = enumerated(problem, domains)
+        values = best_through(solutions, domains)
         bound = random_bound(rng, values)
         for run in runs:
             assert not (supported(values, bound) & ~kept(run(domains, bound), domains)).any()

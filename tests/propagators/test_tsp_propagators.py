@@ -8,8 +8,9 @@ from tsp_oracles import awkward_tsp, best_tour_cost, one_tree_value
 
 from acbylp import audit, exact_costs, filter_domains, solve
 from acbylp.formulations import TSP, load
+from acbylp.formulations.spanning_tree import cycles
 from acbylp.propagators import WeightedCircuit, make_propagator
-from acbylp.propagators.circuit import alpha_sets, ascent, exchanges, forcing
+from acbylp.propagators.circuit import alpha_sets, ascent, forcing
 from acbylp.propagators.circuit.alpha_sets import AlphaSets
 from acbylp.propagators.circuit.exchanges import (
     cycles_and_cuts,
@@ -207,7 +208,7 @@ def test_short_kernel_calls_give_the_same_bounds(monkeypatch):
     problem, method = TSP.uniform(30), WeightedCircuit(momentum=0, density=20, threshold=1)
     whole = filter_domains(problem, method, 5000).outcome.edge_bounds
     monkeypatch.setattr(ascent, "_EDGES_PER_KERNEL_CALL", 3000)
-    monkeypatch.setattr(exchanges, "_STEPS_PER_KERNEL_CALL", 1000)
+    monkeypatch.setattr(cycles, "_STEPS_PER_KERNEL_CALL", 1000)
     monkeypatch.setattr(alpha_sets, "_WORK_PER_KERNEL_CALL", 1000)
     assert np.array_equal(filter_domains(problem, method, 5000).outcome.edge_bounds, whole)
 
