@@ -15,11 +15,11 @@ from .checking.running import assert_correct as assert_correct
 from .checking.running import check as check
 from .model.branching import first_fail as first_fail
 from .model.branching import lexicographic as lexicographic
+from .model.builder import ProgramBuilder as ProgramBuilder
 from .model.edges import Edges as Edges
 from .model.functions import Bounds as Bounds
 from .model.functions import promises as promises
 from .model.problem import Problem as Problem
-from .model.program import ProgramBuilder as ProgramBuilder
 from .model.propagator import Outcome as Outcome
 from .model.propagator import Promise as Promise
 from .model.propagator import Propagator as Propagator

@@ -11,9 +11,10 @@ from scipy import sparse
 
 from acbylp.formulations.exchanges import propose_exchanges
 from acbylp.formulations.random_costs import random_costs
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.edges import Edges
 from acbylp.model.problem import Problem
-from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.program import LinearProgram
 from acbylp.model.proposals import Proposal, Question
 from acbylp.support.arrays import Floats, Ints, Label
 from acbylp.support.errors import InputError

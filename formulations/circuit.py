@@ -19,9 +19,10 @@ from acbylp.formulations.tsp import TSP
 from acbylp.formulations.tsp.arcs import directed_graph
 from acbylp.formulations.tsp.inputs import MAX_COMPLETE
 from acbylp.formulations.tsp.subtours import Subtours
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.edges import Edges
 from acbylp.model.problem import Problem
-from acbylp.model.program import Cut, CutKey, LinearProgram, ProgramBuilder
+from acbylp.model.program import Cut, CutKey, LinearProgram
 from acbylp.support.arrays import Floats, Label
 from acbylp.support.errors import InputError
 from acbylp.support.validation import whole_number

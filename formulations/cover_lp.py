@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.edges import Edges
-from acbylp.model.program import ProgramBuilder
 from acbylp.model.proof import Proof
 from acbylp.model.proposals import Evidence, Point, Probe, SmallerLP
 from acbylp.support.arrays import Floats, Mask

@@ -8,8 +8,9 @@ cost is one helper column, held up by a cut for each facility that may be the la
 
 import numpy as np
 
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.edges import Edges
-from acbylp.model.program import Cut, CutKey, ProgramBuilder
+from acbylp.model.program import Cut, CutKey
 from acbylp.model.proof import Proof
 from acbylp.model.proposals import Evidence, Point, Probe, SmallerLP
 from acbylp.support import tolerances

@@ -11,9 +11,10 @@ from acbylp.formulations.diagrams import Diagram, alldifferent
 from acbylp.formulations.diagrams.diagram import affordable_width, edges_of, variable_indices
 from acbylp.formulations.diagrams.flows import MAX_FLOW_ARCS, add_flows
 from acbylp.formulations.random_costs import random_costs
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.edges import distinct_labels
 from acbylp.model.problem import Problem
-from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.program import LinearProgram
 from acbylp.support.arrays import Label
 from acbylp.support.errors import InputError
 from acbylp.support.frames import as_pairs

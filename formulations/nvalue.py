@@ -7,9 +7,10 @@ import numpy as np
 
 from acbylp.formulations.channelling import add_links, with_indicators
 from acbylp.formulations.cover_lp import CoverLP
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.edges import Edges
 from acbylp.model.problem import Problem
-from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.program import LinearProgram
 from acbylp.model.proposals import Proposal, Question
 from acbylp.support.arrays import Label, frozen
 from acbylp.support.errors import InputError

@@ -12,8 +12,9 @@ from acbylp.formulations.channelling import add_links, with_indicators
 from acbylp.formulations.facility_lp import FacilityLP
 from acbylp.formulations.interchange import interchange
 from acbylp.formulations.random_costs import random_costs
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.problem import Problem
-from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.program import LinearProgram
 from acbylp.model.proposals import Proposal, Question
 from acbylp.support.arrays import Label
 from acbylp.support.clock import Clock

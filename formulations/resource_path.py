@@ -16,7 +16,8 @@ from scipy import sparse
 
 from acbylp.formulations.shortest_path import ShortestPath
 from acbylp.model.branching import Branching, Node, Splitter, take_then_refuse
-from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.builder import ProgramBuilder
+from acbylp.model.program import LinearProgram
 from acbylp.model.rows import Rows
 from acbylp.support.arrays import Floats, Label, Mask, frozen
 from acbylp.support.errors import InputError

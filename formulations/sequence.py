@@ -10,9 +10,10 @@ from typing import Any, Self
 import numpy as np
 
 from acbylp.formulations.cost_tables import cost_table, random_table, restored_table, stored_table
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.edges import distinct_labels
 from acbylp.model.problem import Problem
-from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.program import LinearProgram
 from acbylp.support.arrays import Label
 from acbylp.support.errors import InputError
 from acbylp.support.frames import is_series

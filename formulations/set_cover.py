@@ -9,9 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from acbylp.formulations.random_costs import random_costs
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.edges import Edges
 from acbylp.model.problem import Problem
-from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.program import LinearProgram
 from acbylp.support.arrays import Label, frozen
 from acbylp.support.errors import InputError
 from acbylp.support.frames import as_mapping, as_ordered, is_frame, is_series

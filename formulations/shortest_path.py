@@ -14,9 +14,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from acbylp.formulations.random_costs import random_costs
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.edges import Edges, distinct_labels
 from acbylp.model.problem import Problem
-from acbylp.model.program import Cut, CutKey, LinearProgram, ProgramBuilder
+from acbylp.model.program import Cut, CutKey, LinearProgram
 from acbylp.support.arrays import Floats, Ints, Label, Mask, frozen
 from acbylp.support.errors import InputError
 from acbylp.support.frames import as_records

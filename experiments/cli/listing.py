@@ -7,7 +7,7 @@ from acbylp.experiments.cli.session import answer
 
 
 def list_all(as_json: Json = False) -> None:
-    """Show the problems, propagators, formats, generators and studies that are available."""
+    """Show every name that the commands take."""
     from acbylp.experiments.studies import BENCHMARKS, REPRODUCTIONS
     from acbylp.formulations.catalog import generator_usage
     from acbylp.formulations.readers.loading import FORMATS

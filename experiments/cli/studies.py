@@ -38,9 +38,12 @@ def reproduce(
     workers: Annotated[int, Option(min=0, help="Dask workers; 0 runs one at a time.")] = 0,
     scheduler: Scheduler = None,
 ) -> None:
-    """Rerun an experiment of a paper, and print its published figures beside ours.
+    """Rerun an experiment of a paper.
+
+    It prints the published figures beside ours.
 
     An interrupted run resumes where it stopped.
+
     """
     _run(
         REPRODUCTIONS,

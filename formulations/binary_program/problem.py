@@ -14,9 +14,10 @@ from acbylp.formulations.binary_program.generator import random_keywords
 from acbylp.formulations.binary_program.helpers import finite_bounds
 from acbylp.formulations.binary_program.model import checked_model, pulp_model
 from acbylp.lp.model_files import Model
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.objective import refuse_huge_total
 from acbylp.model.problem import Problem
-from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.program import LinearProgram
 from acbylp.model.rows import Rows
 from acbylp.support import tolerances
 from acbylp.support.arrays import Floats, Label

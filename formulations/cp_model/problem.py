@@ -12,9 +12,10 @@ from acbylp.formulations.cp_model.encoder import Encoder
 from acbylp.formulations.cp_model.expressions import Expression, checked, evaluate, whole
 from acbylp.formulations.cp_model.generator import random_keywords
 from acbylp.formulations.cp_model.rows import ONE
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.edges import Edges
 from acbylp.model.problem import Problem
-from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.program import LinearProgram
 from acbylp.support.arrays import Label
 from acbylp.support.errors import InputError
 from acbylp.support.validation import true_or_false

@@ -19,8 +19,8 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from acbylp.formulations.diagrams.flows import MAX_FLOW_ARCS
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.edges import Edges
-from acbylp.model.program import ProgramBuilder
 from acbylp.support.limits import MAX_EDGES, require_at_most
 
 Terms: TypeAlias = list[tuple[int, float]]

@@ -8,9 +8,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from acbylp.formulations.diagrams.diagram import Diagram
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.edges import LabelledDomains
 from acbylp.model.problem import Problem
-from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.program import LinearProgram
 from acbylp.model.spaces import MaskSpace
 from acbylp.support.arrays import Mask
 from acbylp.support.errors import InputError, SolverError

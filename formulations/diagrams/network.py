@@ -8,8 +8,9 @@ from typing import Self
 import numpy as np
 
 from acbylp.formulations.diagrams.diagram import Diagram
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.edges import Edges
-from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.program import LinearProgram
 from acbylp.support.arrays import Floats, Ints, Label
 
 

@@ -14,9 +14,10 @@ from acbylp.formulations.diagrams.flows import MAX_FLOW_ARCS
 from acbylp.formulations.diagrams.network import Network
 from acbylp.formulations.knapsack import inputs
 from acbylp.formulations.knapsack.states import knapsack_diagram, most_arcs
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.edges import Edges
 from acbylp.model.problem import Problem
-from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.program import LinearProgram
 from acbylp.support.arrays import Floats, Ints, Label, frozen
 from acbylp.support.errors import InputError
 from acbylp.support.limits import MAX_EDGES, MAX_MAGNITUDE, MAX_VARIABLES, require_at_most

@@ -6,7 +6,8 @@ import numpy as np
 
 from acbylp.formulations.max_csp.structure import CostFunctions
 from acbylp.formulations.max_csp.tabulation import tabulate, unary_costs
-from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.builder import ProgramBuilder
+from acbylp.model.program import LinearProgram
 from acbylp.support.arrays import Ints
 from acbylp.support.errors import InputError
 

@@ -18,9 +18,10 @@ from acbylp.formulations.spanning_tree.forests import Forests
 from acbylp.formulations.spanning_tree.trees import Graph, best_tree
 from acbylp.formulations.tsp import inputs
 from acbylp.formulations.tsp.subtours import components
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.edges import Edges
 from acbylp.model.problem import Problem
-from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.program import LinearProgram
 from acbylp.model.proposals import Proposal, Question
 from acbylp.support.arrays import Floats, Ints, Label, frozen
 from acbylp.support.errors import InputError

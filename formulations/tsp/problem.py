@@ -18,9 +18,10 @@ from acbylp.formulations.tsp.branching import dearest_edge
 from acbylp.formulations.tsp.heuristic import short_tour
 from acbylp.formulations.tsp.subtours import Subtours, components
 from acbylp.model.branching import Branching
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.edges import Edges
 from acbylp.model.problem import Problem
-from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.program import LinearProgram
 from acbylp.support.arrays import Floats, Ints, Label, Mask, frozen
 from acbylp.support.errors import InputError
 from acbylp.support.validation import whole_number

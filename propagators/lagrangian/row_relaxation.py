@@ -11,8 +11,9 @@ from acbylp.formulations.knapsack import Knapsack
 from acbylp.formulations.resource_path import ResourcePath
 from acbylp.formulations.side_constrained import SideConstrained
 from acbylp.lp import duals
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.problem import Problem
-from acbylp.model.program import LinearProgram, ProgramBuilder
+from acbylp.model.program import LinearProgram
 from acbylp.propagators.lagrangian.bases import Solver, base_solver, why_hard
 from acbylp.propagators.lagrangian.paths import path_subproblem
 from acbylp.propagators.lagrangian.relaxation import Iterate, finite_numbers

@@ -186,3 +186,9 @@ def test_reproduce_writes_its_table_and_plot_and_resumes(cli, folder):
     written = folder / "results" / "claus-solves"
     assert len((written / "runs.jsonl").read_text().splitlines()) == len(rows)
     assert {"solves.csv", "solves.png"} < {path.name for path in written.iterdir()}
+
+
+def test_help_cuts_no_summary_short(cli):
+    commands = cli("--help").stdout.partition("Commands:")[2]
+    assert "audit" in commands
+    assert "..." not in commands

@@ -10,8 +10,8 @@ from oracles import random_domains
 from acbylp import Declined
 from acbylp.formulations import Assignment, BinaryProgram, Knapsack, Regular
 from acbylp.formulations.catalog import KINDS
+from acbylp.model.builder import ProgramBuilder
 from acbylp.model.names import problem_class
-from acbylp.model.program import ProgramBuilder
 from acbylp.propagators.solvers import models
 from acbylp.propagators.solvers.script import plain_checks
 
