@@ -58,6 +58,8 @@ def _confirm(
         return None
     cost = program.offset + float((program.costs[used] * values).sum())
     if multipliers is not None:
+        if not lenient:  # a decimal is stored inexactly, so the row as written may be missed more
+            missed += tolerances.UNIT_ROUNDOFF * program.row_reach * program.decimal_rows
         cost += float(np.abs(multipliers) @ missed)
     point = np.zeros(len(program.costs))
     point[used] = values

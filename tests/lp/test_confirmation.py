@@ -74,3 +74,12 @@ def test_a_solution_that_leaks_through_the_mips_tolerance_is_cut_off(monkeypatch
     )
     answer = integer.IntegerProgram(problem).minimise(problem.edges.mask(), Clock())
     assert (answer.cost, answer.settled) == (100, True)
+
+
+def test_a_point_pays_for_the_inexact_storage_of_a_decimal():
+    # With x = 1 the slack is 0.08 exactly, but the nearest float to the side makes it less or more.
+    for side, slack in [(9999999999.92, 0.08), (9999999999.93, 0.07), (9999999999.99, 0.01)]:
+        problem = BinaryProgram([0, 1e9], [[1e10, -1]], upper=side, integer=[1, 0], bounds=(0, 1))
+        point = np.array([0, 1, 1e10 - side])
+        found = confirm_point(problem.program, point, problem.edges.mask(), np.array([-1e9]))
+        assert found.cost >= 1e9 * slack
