@@ -1,4 +1,4 @@
-"""Audits two of Choco's propagators through pychoco (``pip install acbylp[choco]``).
+"""Audits two of Choco's propagators through pychoco (the extra ``choco``).
 
 Run this file, or hand one function to the command line::
 

@@ -48,7 +48,8 @@ class KnownTruth:
         if self.problem.ideal and self.formulation is None:
             return Estimate(0.0, 0.0, 0.0)
         gaps = self.integrality_gaps
-        return estimate(gaps, ~np.isnan(gaps), self.domains, self.integer_order, self._spread)
+        mean = estimate(gaps, ~np.isnan(gaps), self.domains, self.integer_order, self._spread)
+        return mean and mean._replace(low=max(0.0, mean.low))  # no such gap is negative
 
     def differences(self, low: Floats, high: Floats) -> Floats:
         """Subtract without rounding noise. Equal infinities give zero."""

@@ -184,7 +184,8 @@ class Verdict:
         if self.status == "unfinished":
             yield f"{self.name} did not finish in the time allowed."
         elif not self.finished:
-            yield f"{self.name} {self.status}: {self.reason or 'it gave no reason'}."
+            reason = (self.reason or "it gave no reason").removeprefix(f"{self.name} ")
+            yield f"{self.name} {self.status}: {reason}."
         if wrong := self.wrongly_removed:
             yield f"{self.name} wrongly removed {abridge_pairs(wrong, 5)}."
         if witness := self.witness:

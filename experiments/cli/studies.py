@@ -40,10 +40,7 @@ def reproduce(
 ) -> None:
     """Rerun an experiment of a paper.
 
-    It prints the published figures beside ours.
-
-    An interrupted run resumes where it stopped.
-
+    It prints the published figures beside ours. An interrupted run resumes where it stopped.
     """
     _run(
         REPRODUCTIONS,

@@ -70,7 +70,7 @@ def rate(solver: str) -> Row:
 def _tasks(full: bool, data: PublicData) -> list[Task]:
     solvers = [name for name in BACK_ENDS if _is_installed(name)]
     if not solvers:
-        raise InputError("no solver is installed: pip install 'acbylp[solvers]'")
+        raise InputError("no solver is installed: install acbylp with its extra 'solvers'")
     shared = {"seeds": 20 if full else 5, "solvers": solvers}
     sweeps = [Task(f"{__name__}:measure", {"instance": each, **shared}) for each in _INSTANCES]
     return [*sweeps, *(Task(f"{__name__}:rate", {"solver": name}) for name in solvers)]

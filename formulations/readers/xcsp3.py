@@ -44,7 +44,7 @@ def read_xcsp3(text: Text, *, ideal: bool = False) -> ConstraintModel:
     """Read an instance of XCSP3-core. It needs the ``cpmpy`` extra."""
     instance = _checked_instance(text)
     if not all(map(importlib.util.find_spec, ("cpmpy", "pycsp3"))):
-        raise InputError("reading XCSP3 needs the cpmpy extra: pip install 'acbylp[cpmpy]'")
+        raise InputError("reading XCSP3 needs CPMpy: install acbylp with its extra 'cpmpy'")
     with tempfile.TemporaryDirectory() as folder, Child(partial(_parse, instance, folder)) as child:
         try:
             keywords = child.receive()

@@ -51,7 +51,7 @@ class PythonBackEnd(BackEnd):
             return cls.title(metadata.distribution(cls.package))
         except metadata.PackageNotFoundError:
             raise InputError(
-                f"the package {cls.package} is missing: pip install 'acbylp[solvers]'"
+                f"the package {cls.package} is missing: install acbylp with its extra 'solvers'"
             ) from None
 
     @classmethod
