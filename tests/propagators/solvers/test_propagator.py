@@ -133,7 +133,7 @@ def test_a_wrong_setting_is_refused(description, message):
 
 def test_a_missing_solver_says_what_to_install(monkeypatch, tmp_path):
     monkeypatch.setattr(Choco, "package", "not-installed")
-    with pytest.raises(InputError, match=r"pip install 'acbylp\[solvers\]'"):
+    with pytest.raises(InputError, match="its extra 'solvers'"):
         make_propagator("choco")
     monkeypatch.setenv("CXX", str(tmp_path / "c++"))
     with pytest.raises(InputError, match=r"compiler .* is missing.*libgecode-dev"):
