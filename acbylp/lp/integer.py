@@ -84,6 +84,10 @@ class IntegerProgram:
 
     def _agrees(self, search: IntegerSearch, bound: float) -> bool:
         """Say whether a run's least cost is that of the best solution, or past the cutoff."""
+        at_stake = min(search.cost, search.cutoff)
+        huge = abs(at_stake - self._model.offset) > tolerances.WILD_TOTAL
+        if huge and at_stake <= self._problem.cutoff(self._program.ceiling):
+            return False  # there, HiGHS may not tell one unit of cost from the next
         if search.chosen is None:
             return bound > search.threshold
         return abs(bound - search.cost) <= self._noise(search.cost)

@@ -83,3 +83,18 @@ def test_a_point_pays_for_the_inexact_storage_of_a_decimal():
         point = np.array([0, 1, 1e10 - side])
         found = confirm_point(problem.program, point, problem.edges.mask(), np.array([-1e9]))
         assert found.cost >= 1e9 * slack
+
+
+def test_two_runs_of_highs_are_not_believed_about_one_unit_of_a_huge_total(monkeypatch):
+    monkeypatch.setattr(integer, "FIRST_NODES", 0)
+    rows = [[-5, 0, 0, 0, 1, 0, 0], [0, 6, 4, 4, 0, -1, 0], [0, 1, 6, 0, 0, 0, 1]]
+    problem = BinaryProgram(
+        [-1, 18, 0, 15, 0, 1e10, 1e10],
+        [*rows, [0, 6, 6, 4, 0, 0, 0]],
+        lower=[None, None, 3, 5],
+        upper=[0, 2, None, None],
+        integer=[1, 1, 1, 1, 0, 0, 0],
+        bounds=(0, [1, 1, 1, 1, 20, 100, None]),
+    )
+    domains = problem.edges.mask({2: [1], 4: [1]})
+    assert integer.IntegerProgram(problem).minimise(domains, Clock()).cost == 1e11 + 32
