@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from acbylp.model.propagator import Outcome, Propagator
 from acbylp.support.arrays import Ints, Mask
 from acbylp.support.clock import Clock
 from acbylp.support.errors import InputError
-from acbylp.support.tolerances import ROUNDING
+from acbylp.support.tolerances import margins
 from acbylp.truth.contradictions import contradiction
 from acbylp.truth.formulation import FormulationFault
 from acbylp.truth.oracle import Oracle
@@ -110,19 +109,21 @@ class Judge:
         )
         names = distinct_names(propagator.name for propagator in propagators)
         for name, propagator, run in zip(names, propagators, runs, strict=True):
-            report.verdicts.append(replace(self._verdict(report, propagator, run), name=name))
+            report.verdicts.append(self._verdict(report, name, propagator, run))
         return report
 
-    def _verdict(self, report: AuditReport, propagator: Propagator[Any], run: Run) -> Verdict:
+    def _verdict(
+        self, report: AuditReport, name: str, propagator: Propagator[Any], run: Run
+    ) -> Verdict:
         problem, kept = self._problem, self._kept(run)
         outcome = run.outcome or Outcome(kept)
         bounds = outcome.bound if outcome.edge_bounds is None else outcome.edge_bounds
         claims = np.fmax(bounds, outcome.bound) if outcome.domains is not None else -np.inf
         costs = self._oracle.integer_bounds()[1]
-        beaten = claims > costs + 2 * np.maximum(problem.tolerance, ROUNDING * np.abs(costs))
+        beaten = claims > costs + 2 * margins(problem.tolerance, costs)
         return Verdict(
             report=report,
-            name=propagator.name,
+            name=name,
             promises=propagator.promises(problem),
             outcome=outcome,
             kept=kept,

@@ -8,8 +8,7 @@ import numpy as np
 
 from acbylp.auditing.known import KnownTruth
 from acbylp.auditing.sampling import Estimate
-from acbylp.auditing.verdict import Verdict as Verdict
-from acbylp.auditing.verdict import with_interval
+from acbylp.auditing.verdict import Verdict, with_interval
 from acbylp.model.bounds import describe_bound
 from acbylp.support.errors import InputError
 from acbylp.support.results import Result

@@ -21,7 +21,7 @@ from acbylp.support import children
 from acbylp.support.clock import Clock
 from acbylp.support.errors import InputError
 from acbylp.support.files import PathLike
-from acbylp.support.registry import KINDS, choose
+from acbylp.support.registry import KINDS, choose, is_ours
 from acbylp.support.tables import abridge
 from acbylp.support.validation import whole_number
 
@@ -129,7 +129,7 @@ def _runs_users_code(propagator: Propagator[Any], source: Source | None) -> bool
     parts = [propagator, *filter(callable, getattr(propagator, "__dict__", {}).values())]
     if source is not None:
         parts.append(source.origin)
-    return not all(str(getattr(part, "__module__", "")).startswith("acbylp.") for part in parts)
+    return not all(map(is_ours, parts))
 
 
 def _can_isolate(objects: list[Any]) -> bool:

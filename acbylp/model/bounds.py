@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from acbylp.model.objective import Objective
 from acbylp.support import tolerances
 from acbylp.support.errors import InputError
-from acbylp.support.registry import service
+from acbylp.support.registry import is_ours, service
 from acbylp.support.tables import in_full, show
 
 BoundLike: TypeAlias = float | str | None
@@ -65,9 +65,7 @@ def read_bound(
 def optimum_of(problem: Objective, time_limit: float | None = None) -> float:
     """Return the optimum over all the problem's values, in the user's sign. It is found once."""
     if "_optimum" not in vars(problem):
-        ours = type(problem).__module__.startswith(
-            "acbylp."
-        )  # a subclass may be another constraint
+        ours = is_ours(type(problem))  # a subclass may be another constraint
         method = service("best_propagator")(problem) if ours else "reduced-cost"
         best = service("solve")(problem, method, time_limit=time_limit)
         if best.interrupted:

@@ -14,6 +14,7 @@ from acbylp.support import tolerances
 from acbylp.support.arrays import Floats, Label, frozen
 from acbylp.support.errors import InputError
 from acbylp.support.limits import MAX_MAGNITUDE
+from acbylp.support.registry import is_ours
 from acbylp.support.results import Displayable
 from acbylp.support.tables import Table, abridge, show
 
@@ -75,7 +76,7 @@ class Objective(Displayable):
     def _has_users_costs(self) -> bool:
         """Whether a user's method prices a solution, so that ``costs`` may be only a part."""
         methods = (getattr(type(self), name, None) for name in ("total_cost", "evaluate"))
-        return any(m and not getattr(m, "__module__", "").startswith("acbylp.") for m in methods)
+        return any(m and not is_ours(m) for m in methods)
 
     def _users_program(self) -> LinearProgram | None:
         """Return the LP, which holds all the costs; None if it is being built or cannot be."""

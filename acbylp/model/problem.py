@@ -14,6 +14,7 @@ from acbylp.model.program import LinearProgram
 from acbylp.model.proposals import Proposal, Question
 from acbylp.support.arrays import Ints, Label
 from acbylp.support.errors import InputError
+from acbylp.support.registry import is_ours
 
 
 class Problem(Objective):
@@ -38,10 +39,10 @@ class Problem(Objective):
         super().__init_subclass__(**keywords)
         if not hasattr(cls, "kind"):
             cls.kind = cls.__name__
-        if "formulate" in vars(cls) and not cls.__module__.startswith("acbylp."):
+        if "formulate" in vars(cls) and not is_ours(cls):
             for name in ("ideal", "propose"):  # what holds of our LP need not hold of the user's
                 owner = next(base for base in cls.__mro__ if name in vars(base))
-                if owner.__module__.startswith("acbylp."):
+                if is_ours(owner):
                     setattr(cls, name, vars(Problem)[name])
 
     # What a new problem defines.

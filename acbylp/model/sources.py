@@ -10,6 +10,7 @@ import numpy as np
 from acbylp.model.problem import Problem
 from acbylp.support.draws import Draw, Recorder, seeded_globals
 from acbylp.support.errors import InputError
+from acbylp.support.registry import is_ours
 from acbylp.support.user_files import blamed_on
 
 USUAL_SIZE = 10
@@ -48,7 +49,7 @@ class Source:
     @property
     def built_in(self) -> bool:
         """Whether the instances come from the ``random`` of one of our own classes."""
-        return isinstance(self.origin, type) and self.origin.__module__.startswith("acbylp.")
+        return isinstance(self.origin, type) and is_ours(self.origin)
 
     def draw(self, rng: np.random.Generator, size: int) -> Problem:
         """Return an instance of about ``size`` variables."""

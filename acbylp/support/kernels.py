@@ -11,6 +11,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from acbylp.support.clock import PAUSES, off_the_clock
+from acbylp.support.registry import is_ours
 
 with off_the_clock():
     import numba
@@ -58,7 +59,7 @@ def _announce() -> None:
 class _Announcer(event.Listener):  # type: ignore[misc]
     def on_start(self, started: Any) -> None:
         function = getattr(started.data["dispatcher"], "py_func", None)
-        if (getattr(function, "__module__", None) or "").startswith("acbylp."):
+        if is_ours(function):
             _announce()
 
     def on_end(self, ended: Any) -> None:

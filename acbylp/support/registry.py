@@ -87,6 +87,11 @@ def service(name: str) -> Any:
     return resolve(_SERVICES[name])
 
 
+def is_ours(thing: Any) -> bool:
+    """Say whether a class or a function is defined by this toolkit, and not by a user."""
+    return str(getattr(thing, "__module__", "")).startswith("acbylp.")
+
+
 def choose(table: Mapping[str, _Entry], name: str, what: str) -> _Entry:
     """Return the entry of this name, or raise an InputError that lists the choices."""
     if isinstance(name, str) and name in table:

@@ -2,6 +2,10 @@
 
 import math
 
+import numpy as np
+
+from acbylp.support.arrays import Floats
+
 COST = 1e-7
 """Two costs this close are equal. It shrinks with the costs when they are all below one."""
 
@@ -56,3 +60,8 @@ def cost_tolerance(magnitude: float) -> float:
 def margin(tolerance: float, cost: float) -> float:
     """Return the margin around one cost. It passes ``tolerance`` only where a penalty is paid."""
     return max(tolerance, ROUNDING * abs(cost)) if math.isfinite(cost) else tolerance
+
+
+def margins(tolerance: float, costs: Floats) -> Floats:
+    """Return ``margin`` for each of these costs."""
+    return np.maximum(tolerance, ROUNDING * np.abs(np.where(np.isfinite(costs), costs, 0.0)))

@@ -14,7 +14,7 @@ _MARGINS = 10  # so that rounding never looks like a fault
 def contradiction(oracle: Oracle) -> FormulationFault | None:
     """Return the fault that the oracle's own bounds show, if any. It solves nothing."""
     problem, (lower, upper) = oracle.problem, oracle.integer_bounds()
-    margin = _MARGINS * np.maximum(problem.tolerance, tolerances.ROUNDING * np.abs(upper))
+    margin = _MARGINS * tolerances.margins(problem.tolerance, upper)
     for edge in np.flatnonzero(lower > upper + margin).tolist():
         if (chosen := oracle.witness(edge, upper[edge], Clock(0))) is not None:
             pairs, cost = problem.edges.pairs(chosen), show(problem.reported(upper[edge]))

@@ -17,6 +17,7 @@ from acbylp.support import tolerances
 from acbylp.support.arrays import Ints, Mask
 from acbylp.support.clock import Clock, check_time, within
 from acbylp.support.errors import InputError
+from acbylp.support.registry import is_ours
 from acbylp.support.tables import abridge, abridge_pairs, in_full, show
 from acbylp.truth.candidates import Candidates
 from acbylp.truth.idealness import clearly_fractional, objectives
@@ -46,7 +47,7 @@ def is_users(problem: Problem) -> bool:
     """Say whether the LP, or the claim that it is ideal, comes from the user and not from us."""
     problem = _innermost(problem)
     marks = (getattr(problem, mark, None) for mark in ("declared_ideal", "test_of_code"))
-    return not _is_ours(problem) or any(marks)
+    return not is_ours(type(problem)) or any(marks)
 
 
 def formulation_fault(
@@ -68,7 +69,7 @@ def formulation_fault(
     """
     problem = _innermost(problem)
     own_test: Callable[[], FormulationFault | None] | None = getattr(problem, "test_of_code", None)
-    if _is_ours(problem) and own_test is not None:
+    if is_ours(type(problem)) and own_test is not None:
         with within(clock):
             return own_test()
         return None
@@ -78,7 +79,7 @@ def formulation_fault(
         return None
     rng = np.random.default_rng(seed)
     stages = [_of_vertices(problem, domains, 4 * effort, rng)] if problem.ideal else []
-    if not (_is_ours(problem) and is_users(problem)):
+    if not (is_ours(type(problem)) and is_users(problem)):
         stages.insert(0, _Comparison(problem, domains, effort, rng).assignments(known, clock))
     finished = 0
     for number, faults in enumerate(stages):
@@ -91,13 +92,9 @@ def formulation_fault(
     return None
 
 
-def _is_ours(problem: Problem) -> bool:
-    return type(problem).__module__.startswith("acbylp.")
-
-
 def _innermost(problem: Problem) -> Problem:
     """Look through the rows that one of our classes adds to another problem."""
-    while _is_ours(problem) and isinstance(base := getattr(problem, "base", None), Problem):
+    while is_ours(type(problem)) and isinstance(base := getattr(problem, "base", None), Problem):
         problem = base
     return problem
 

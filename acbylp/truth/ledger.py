@@ -34,8 +34,7 @@ class Findings(NamedTuple):
 
 def meet(lower: Floats, upper: Floats, tolerance: float) -> Mask:
     """Say where two bounds are close enough to give a value."""
-    rounding = tolerances.ROUNDING * np.abs(np.where(lower > -np.inf, lower, 0.0))
-    return upper <= lower + np.maximum(tolerance, rounding)
+    return upper <= lower + tolerances.margins(tolerance, lower)
 
 
 class Ledger:
