@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from acbylp.propagators.solvers.graphs import GraphDecompositions
 from acbylp.propagators.solvers.vocabulary import Automaton, Row, Var
@@ -127,18 +127,31 @@ class Decompositions(GraphDecompositions):
             }
             self.weighted_sum(terms, None, capacity)
 
-    def fitting(self, durations: list[Var | int], demands: list[int], capacity: int) -> list[int]:
-        """Make a task that is too large last 0. Return the demands, with 0 for all that must.
+    def fitting(
+        self,
+        starts: list[Var],
+        durations: list[Var | int],
+        demands: list[int],
+        capacity: int,
+        needs_room: Callable[[int, list[int]], bool],
+    ) -> list[int]:
+        """Return the demands for a solver that takes some tasks of duration 0 to need room.
 
-        Some solvers take a task of duration 0 to need room.
+        ``needs_room`` tells those by their demand and the other demands. If such a task may last 0,
+        it counts in sums instead. A task that is too large is made to last 0.
         """
-        kept = []
-        for duration, demand in zip(durations, demands, strict=True):
-            lengths = self.domains[duration] if isinstance(duration, Var) else [duration]
+        kept, lengths = [], [self.domains[d] if isinstance(d, Var) else [d] for d in durations]
+        for duration, own, demand in zip(durations, lengths, demands, strict=True):
             if demand > capacity:
-                self.weighted_sum({self.as_variable(duration): {k: k for k in lengths}}, None, 0)
-            kept.append(demand if demand <= capacity and lengths[-1] else 0)
-        return kept
+                self.weighted_sum({self.as_variable(duration): {k: k for k in own}}, None, 0)
+            kept.append(demand if demand <= capacity and own[-1] else 0)
+        whole = [
+            0 if own[0] == 0 and needs_room(kept[j], kept[:j] + kept[j + 1 :]) else kept[j]
+            for j, own in enumerate(lengths)
+        ]
+        if whole != kept:
+            Decompositions.cumulative(self, starts, durations, kept, capacity)
+        return whole
 
     def _runs(self, start: Var, duration: Var | int) -> tuple[Var, dict[int, range]]:
         """Return a variable that fixes when a task runs, and those times for each of its values."""

@@ -1,6 +1,5 @@
 """Gecode, through its C++ API. Each call is written twice: as C++, and as words for our server."""
 
-import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -161,12 +160,9 @@ class Gecode(TrailedBackEnd):
     def cumulative(
         self, starts: list[Var], durations: list[Var | int], demands: list[int], capacity: int
     ) -> None:
-        """To Gecode a task of duration 0 needs room. So one that may last 0 counts in sums."""
-        self.fits(capacity + sum(demands := self.fitting(durations, demands, capacity)))
-        brief = [isinstance(length, Var) and 0 in self.domains[length] for length in durations]
-        if any(itertools.compress(demands, brief)):
-            super().cumulative(starts, durations, demands, capacity)
-            demands = [0 if may else demand for may, demand in zip(brief, demands, strict=True)]
+        """To Gecode, every task of duration 0 needs room."""
+        demands = self.fitting(starts, durations, demands, capacity, lambda own, others: True)
+        self.fits(capacity + sum(demands))
         lengths = [_ints([length for length in durations if isinstance(length, int)])]
         if any(isinstance(length, Var) for length in durations):
             flexible = list(map(self.as_variable, durations))

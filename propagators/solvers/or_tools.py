@@ -83,7 +83,13 @@ solver.EndSearch()"""
     def cumulative(
         self, starts: list[Var], durations: list[Var | int], demands: list[int], capacity: int
     ) -> None:
-        self.fits(sum(demands := self.fitting(durations, demands, capacity)))
+        """It puts in order two tasks that cannot run together, even if one of them lasts 0."""
+
+        def excludes_another(own: int, others: list[int]) -> bool:
+            return own + max(others, default=0) > capacity
+
+        demands = self.fitting(starts, durations, demands, capacity, excludes_another)
+        self.fits(sum(demands))
         intervals = [self._interval(*task) for task in zip(starts, durations, strict=True)]
         self._post("Cumulative", intervals, demands, capacity, "")
 

@@ -8,7 +8,14 @@ import pytest
 from oracles import random_domains
 
 from acbylp import Declined
-from acbylp.formulations import Assignment, BinaryProgram, GlobalCardinality, Knapsack, Regular
+from acbylp.formulations import (
+    Assignment,
+    BinaryProgram,
+    Cumulative,
+    GlobalCardinality,
+    Knapsack,
+    Regular,
+)
 from acbylp.formulations.catalog import KINDS
 from acbylp.formulations.cp_model.problem import ConstraintModel
 from acbylp.model.builder import ProgramBuilder
@@ -94,6 +101,14 @@ def test_the_solver_finds_exactly_the_solutions(solver, name, kind):
         assert found == expected, problem.to_dict()
         compared += len(expected)
     assert compared
+
+
+@pytest.mark.parametrize("capacity", [1, 2, 3])
+@pytest.mark.parametrize("name", ["ortools", "gecode"])
+def test_a_task_of_duration_0_may_lie_within_one_that_leaves_no_room(solver, name, capacity):
+    problem = Cumulative({"a": [0], "b": [1, 2]}, [2, range(2)], [[capacity]] * 2, [capacity], costs={})
+    found = solver(name).solutions(problem, problem.edges.mask(), math.inf)
+    assert found == {(0, 1, 0), (0, 2, 0), (0, 2, 1)}
 
 
 NATIVE = {
