@@ -3,7 +3,7 @@
 The LP is P_SP of Claus, Cambazard and Jost (2022), with a column for "this vertex is off the path".
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -13,12 +13,14 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from acbylp.formulations.detours import propose_detours
 from acbylp.formulations.random_costs import random_costs
 from acbylp.formulations.readers.data_frames import as_arcs
 from acbylp.model.builder import ProgramBuilder
 from acbylp.model.edges import Edges, distinct_labels
 from acbylp.model.problem import Problem
 from acbylp.model.program import Cut, CutKey, LinearProgram
+from acbylp.model.proposals import Proposal, Question
 from acbylp.support.arrays import Floats, Ints, Label, Mask, frozen
 from acbylp.support.errors import InputError
 from acbylp.support.limits import bounded
@@ -142,6 +144,10 @@ class ShortestPath(Problem):
     def formulate(self) -> LinearProgram:
         separator = None if self.ideal else _Cycles(self.tails, self.heads, len(self.vertices))
         return self.flow_rows().build(separator)
+
+    def propose(self, question: Question) -> Iterator[Proposal]:
+        if not self.ideal and self.program.n_rows == len(self.vertices):
+            yield from propose_detours(self, question)
 
     def flow_rows(self) -> ProgramBuilder:
         """Start an LP with the rows that send one unit from the source to the target."""

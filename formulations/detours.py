@@ -1,0 +1,91 @@
+"""The LP values of a shortest path in a graph with cycles, where no cost is negative.
+
+That LP is an assignment: each vertex takes its successor or itself, and each but the source is
+taken once. So forcing an arc displaces one vertex, which displaces another, until the cycle closes.
+"""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
+
+from acbylp.model.proof import Proof
+from acbylp.model.proposals import Evidence, Point, Proposal, Question, Solution
+from acbylp.support.arrays import Floats, Ints, Mask
+
+if TYPE_CHECKING:
+    from acbylp.formulations.shortest_path import ShortestPath
+
+
+class _Detours:
+    """The residual graph of a shortest path: an arc leads from a vertex to one it displaces."""
+
+    def __init__(
+        self, problem: "ShortestPath", domains: Mask, staying: Ints, distances: Floats
+    ) -> None:
+        self._tails, self._heads, count = problem.tails, problem.heads, len(distances)
+        self._distances, self._staying = distances, np.zeros(count, dtype=np.int64)
+        self._staying[self._tails[staying]] = staying
+        self._owner = np.arange(count)  # nothing takes the source, whose price is idle
+        self._owner[self._heads[staying]] = self._tails[staying]
+        self._point = np.bincount(staying, minlength=len(domains)).astype(np.float64)
+        moves = np.flatnonzero(domains & (self._point == 0))
+        tails, heads = self._tails[moves], self._heads[moves]
+        reduced = np.maximum(problem.costs[moves] + distances[tails] - distances[heads], 0.0)
+        self._backwards = _graph(reduced, self._owner[heads], tails, count)
+        ends = zip(tails.tolist(), self._owner[heads].tolist(), strict=True)
+        self._moves = dict(zip(ends, moves.tolist(), strict=True))
+
+    def through(self, edges: Ints, question: Question) -> Iterator[Evidence]:
+        """Propose the values of some edges of one vertex, from the shortest paths into it."""
+        vertex = int(self._tails[edges[0]])
+        (lengths,), (following,) = dijkstra(self._backwards, True, [vertex], True)
+        reached = np.isfinite(lengths)
+        if not reached[self._owner[self._heads[edges]]].all():
+            yield Proof(1.0 - reached[self._owner], uses_costs=False)
+        lengths = np.minimum(lengths, lengths[reached].max())
+        yield (proof := Proof(lengths[self._owner] - self._distances))
+        for edge in edges[question.is_open(edges)].tolist():
+            point, mover = self._point.copy(), int(self._owner[self._heads[edge]])
+            point[self._staying[vertex]], point[edge] = 0.0, 1.0
+            while mover != vertex and reached[mover]:
+                displaced = int(following[mover])
+                point[self._staying[mover]], point[self._moves[mover, displaced]] = 0.0, 1.0
+                mover = displaced
+            yield Point(point, proof)
+
+
+def _graph(lengths: Floats, tails: Ints, heads: Ints, count: int) -> sparse.csr_array:
+    ends = tails.astype(np.int32), heads.astype(np.int32)
+    return sparse.csr_array((lengths, ends), shape=(count, count))
+
+
+def propose_detours(problem: "ShortestPath", question: Question) -> Iterator[Proposal]:
+    """Propose nothing if the domains require a vertex that a shortest path does not visit."""
+    tails, heads, count = problem.tails, problem.heads, len(problem.vertices)
+    arcs = question.domains & problem.is_arc
+    if problem.costs[arcs].min(initial=0.0) < 0:
+        return
+    source, target = map(problem.vertices.index, (problem.source, problem.target))
+    graph = _graph(problem.costs[arcs], tails[arcs], heads[arcs], count)
+    (distances,), (before,) = dijkstra(graph, True, [source], True)
+    if not (reached := np.isfinite(distances))[target]:
+        return
+    successors, vertex = np.arange(count), target
+    while vertex != source:
+        successors[before[vertex]], vertex = vertex, before[vertex]
+    if not question.domains[staying := np.flatnonzero(successors[tails] == heads)].all():
+        return
+    distances = np.minimum(distances, distances[reached].max())
+    yield Solution(problem.edges.values_at(staying))
+    yield Proof(-distances)
+    detours, asked = _Detours(problem, question.domains, staying, distances), question.edges
+    is_asked, starts = np.bincount(asked, minlength=len(tails)) > 0, problem.edges.starts
+    for variable in dict.fromkeys(
+        problem.edges.variable_of[asked[question.is_open(asked)]].tolist()
+    ):
+        own = np.arange(starts[variable], starts[variable + 1])
+        if len(own := own[is_asked[own] & question.is_open(own)]):
+            yield from detours.through(own, question)
