@@ -1,5 +1,6 @@
 """How many exact values an audit computes for its mean gaps."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -13,6 +14,9 @@ from acbylp.support.clock import Clock
 SMALL = 2000
 """The number of values up to which the whole table is worth a try."""
 
+_SMALL_IF_IDEAL = 200_000  # where one solve gives all the values of a variable
+_FURTHER_SECONDS = 2.0
+
 
 def every_gap(judge: Judge, clock: Clock, integer_share: float) -> None:
     """Compute the whole table, as far as the clock allows. What leads the report comes first."""
@@ -25,9 +29,10 @@ def every_gap(judge: Judge, clock: Clock, integer_share: float) -> None:
 
 
 def glance_at_gaps(judge: Judge, clock: Clock, by_lp: bool) -> None:
-    """Compute the whole table if that takes a moment. Without ``by_lp``, the LP is too slow."""
+    """Compute the whole table if that may take a moment. Without ``by_lp``, the LP is too slow."""
     judge.draw(clock.part(0.3, GLANCE * by_lp))
-    judge.lp_gaps(None, clock.part(most=GLANCE * by_lp))
+    if judge.size <= (_SMALL_IF_IDEAL if judge.ideal else SMALL):
+        judge.lp_gaps(None, clock.part(most=GLANCE * by_lp))
     if not by_lp or judge.lp_misleads():
         judge.integer_gaps(None, clock.part(most=GLANCE))
     elif judge.size <= SMALL:
@@ -43,7 +48,10 @@ def enough_gaps(judge: Judge, known: Callable[[], AuditReport], clock: Clock, by
         sample_enough(partial(sample_so_far, known, exact=True), judge.integer_gaps, brief)
     if by_lp:
         clock = clock if judge.lp_leads else clock.part(most=3 * GLANCE)
-        sample_enough(partial(sample_so_far, known, exact=False), judge.lp_gaps, clock)
+        look = partial(sample_so_far, known, exact=False)
+        if 0 < (pace := sample_enough(look, judge.lp_gaps, clock)) < math.inf:
+            goal = (sample := look()).further(sample.size + _FURTHER_SECONDS / pace)
+            judge.lp_gaps(goal, clock.part(most=_FURTHER_SECONDS))
 
 
 def sample_so_far(known: Callable[[], AuditReport], exact: bool) -> SampleSoFar:

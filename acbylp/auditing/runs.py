@@ -16,10 +16,19 @@ from acbylp.support.arrays import Mask
 from acbylp.support.clock import PAUSES, Clock, Pauses
 from acbylp.support.errors import PropagatorError
 from acbylp.support.kernels import share_compiler
-from acbylp.support.processes.children import Child, ChildDied, StaysHere, first_ready, usable_cores
+from acbylp.support.processes.children import (
+    Child,
+    ChildDied,
+    StaysHere,
+    first_ready,
+    keep_to_one_core,
+    usable_cores,
+)
 from acbylp.support.registry import is_ours
 
 _MOMENT, _LOOK_SECONDS = 1.0, 0.25
+_LARGE = 1000
+"""The number of values from which most built-ins run a kernel."""
 _COLD_SECONDS = 2.5
 """Calls that keep the clocks still for longer are compiling, and not loading."""
 
@@ -81,7 +90,7 @@ class Calls:
         """
         cores, waiting = usable_cores(), list(range(len(self._calls)))
         turns: dict[int, Clock] = {}
-        share_compiler()
+        share_compiler(expected=sum(self._ours) > cores and len(self._problem.edges) >= _LARGE)
         paused = PAUSES.seconds
         while waiting or turns:
             while waiting and len(turns) < cores:
@@ -168,6 +177,8 @@ def _warm_up(problem: Problem) -> Iterator[None]:
 
 def _as_item(work: partial[Run], ours: bool) -> Iterator[Run]:
     """A built-in has one thread, so what its time has beyond the processor's is waiting."""
+    if ours:
+        keep_to_one_core()
     start, run = time.process_time(), work().portable()
     busy = time.process_time() - start
     yield replace(run, seconds=min(run.seconds, busy)) if ours else run

@@ -1,6 +1,7 @@
 """What propagators are measured against: the LP values, or the exact, integer ones."""
 
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,8 @@ _DECIDED = 0.9
 WEAK_SHARE, _STRONG_SHARE, _WEAK_GAP, _DOUBTFUL_GAP = 0.5, 0.9, 0.1, 0.25
 
 
-class Yardstick(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Yardstick:
     """One level of the truth, as far as it is known. Arrays are as in ``KnownTruth``."""
 
     level: str
@@ -40,7 +42,7 @@ class Yardstick(NamedTuple):
         """Whether nearly every value is known to go or to stay."""
         return bool(self.undecided.sum() <= (1 - _DECIDED) * self.domains.sum())
 
-    @property
+    @cached_property
     def sample_size(self) -> int:
         """The longest start of the random order whose values are known."""
         if self.order is None:
@@ -52,11 +54,17 @@ class Yardstick(NamedTuple):
         """Whether all the values are known, or a fair sample of them."""
         return not np.isnan(self.values[self.domains]).any() or self.sample_size >= SMALLEST_SAMPLE
 
-    @property
+    @cached_property
     def spread(self) -> float:
         """The mean distance of a value from the optimum: the size of a gap that is not zero."""
-        finite = self.values[np.isfinite(self.values)]
-        return float(finite.mean() - finite.min()) if len(finite) else 0.0
+        finite, weights = np.isfinite(self.values), np.ones(len(self.values))
+        if self.order is not None and (size := self.sample_size) >= SMALLEST_SAMPLE:
+            weights[self.order] = 0.0  # those known out of turn are the cheap ones
+            weights[self.order[:size]] = len(self.order) / size
+        if not weights[finite].any():
+            return 0.0
+        values = self.values[finite]
+        return float(np.average(values, weights=weights[finite]) - values.min())
 
     def gapless(self, tolerance: float) -> Mask:
         """Return the values of the LP's optimum, on which no optimal dual has a gap."""
@@ -65,6 +73,19 @@ class Yardstick(NamedTuple):
     def mean(self, gaps: Floats, known: Mask) -> Estimate | None:
         """Average the finite ones among numbers that follow from these values."""
         return estimate(gaps, known, self.domains, self.order, self.spread)
+
+    def mean_below(
+        self, gaps: Floats, known: Mask, bound: float, if_past: Floats
+    ) -> Estimate | None:
+        """Average gaps that end at the bound, where most values are past it and have ``if_past``.
+
+        The sample then only has to find the others, which differ by at most the bound's slack.
+        """
+        past, within = self.must_go | (self.values > bound), self.values <= bound
+        if not (past.sum() > within.sum() and self.optimum <= bound):
+            return self.mean(gaps, known)
+        scale = min(self.spread, (bound - self.optimum) / 2)
+        return estimate(gaps, known, self.domains, self.order, scale, if_past)
 
 
 def is_too_weak(lp: Yardstick, integer: Yardstick) -> bool:
@@ -84,5 +105,5 @@ def may_be_too_weak(lp: Yardstick, integer: Yardstick, best: float) -> bool:
     """Say whether it would be, if the best solution found were optimal, and a quarter away."""
     far = best - lp.optimum > _DOUBTFUL_GAP * max(abs(best), abs(lp.optimum))
     return bool(
-        np.isnan(integer.optimum) and far and is_too_weak(lp, integer._replace(optimum=best))
+        np.isnan(integer.optimum) and far and is_too_weak(lp, replace(integer, optimum=best))
     )

@@ -50,5 +50,8 @@ def describe_bound(problem: Objective, upper_bound: float) -> str:
 
 def heading(problem: Problem, upper_bound: float) -> str:
     """Name the instance, its size and the bound."""
-    origin = f"{problem.engine_memo.origin}: " if problem.engine_memo.origin else ""
-    return f"{origin}{problem.summary()}; {describe_bound(problem, upper_bound)}"
+    origin, summary = problem.engine_memo.origin, problem.summary()
+    if origin:
+        twice = origin.startswith(f"{problem.kind}:") and summary.startswith(f"{problem.kind} ")
+        summary = origin + (summary.removeprefix(problem.kind) if twice else f": {summary}")
+    return f"{summary}; {describe_bound(problem, upper_bound)}"

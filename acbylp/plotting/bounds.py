@@ -14,6 +14,7 @@ from acbylp.plotting.texts import caption, legend_below, say_instead
 from acbylp.support.arrays import Floats, Mask
 
 _FEWEST_POINTS, _MOST_POINTS = 100, 800
+_SHORT_TICK = 4
 
 
 @printable
@@ -55,7 +56,9 @@ def plot_bounds(report: AuditReport, ax: Axes | None = None) -> Axes:
         facet.set_xlim(*sorted([sign * (low - span / 25), sign * top]))
         facet.set_ylim(*sorted([sign * floor, sign * top]))
         facet.locator_params("y", nbins=5, integer=report.problem.integral)
-        facet.locator_params("x", nbins=5 if facet is ax else 2, integer=report.problem.integral)
+        facet.locator_params("x", nbins=5, integer=report.problem.integral)
+        if facet is not ax:
+            _keep_inner_ticks(facet)
     sampled = any(len(x) > most for x, _ in points.values())
     above = any((y > x + span / 50).any() for x, y in points.values())
     notes = [*_notes(report, above, sampled, bool((known & ~near).any())), some_of(own, every)]
@@ -76,6 +79,16 @@ def _facets(ax: Axes, count: int) -> list[Axes]:
     ax.spines["bottom"].set_visible(False)
     ax.tick_params("x", length=0, pad=4.5, labelcolor="none")
     return facets
+
+
+def _keep_inner_ticks(facet: Axes) -> None:
+    """Leave two ticks at most, clear of each other and of the next facet's."""
+    (left, right), ticks = facet.get_xlim(), facet.get_xticks()
+    inner = ticks[np.abs(ticks - (left + right) / 2) < 0.4 * (right - left)]
+    if len(inner) > 2 and max(len(f"{tick:g}") for tick in inner) <= _SHORT_TICK:
+        facet.set_xticks(inner[[0, -1]])
+    elif len(inner):
+        facet.set_xticks([inner[len(inner) // 2]])
 
 
 def _points(report: AuditReport, bounds: Floats, near: Mask) -> tuple[Floats, Floats]:

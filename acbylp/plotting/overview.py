@@ -27,8 +27,8 @@ _READABLE_SIDE = 35
 def plot_overview(report: AuditReport) -> list[Axes]:
     """Draw what each propagator removes, its bounds and its gaps, and the problem's own picture.
 
-    A panel that no fair sample backs is left out. On a small matrix, the picture is a heat
-    map of the gaps.
+    A panel is left out if no fair sample backs it, or if every LP value is the optimum. On a
+    small matrix, the picture is a heat map of the gaps.
     """
     return _drawn(report, list(_panels(report).values()))
 
@@ -46,7 +46,8 @@ def _panels(report: AuditReport) -> dict[str, tuple[Callable[..., Axes], float]]
     if isinstance(report.problem, Segmented):
         return {"shape": (_plot_ranges, 3.3)}
     panels: dict[str, tuple[Callable[..., Axes], float]] = {"shares": (plot_shares, rows)}
-    known = (report.domains & np.isfinite(report.gauge.values)).any()
+    gapless = report.gauge.gapless(report.problem.tolerance)
+    known = (report.domains & np.isfinite(report.gauge.values) & ~gapless).any()
     if (
         known
         and report.gauge.has_values

@@ -45,6 +45,7 @@ def few(verdicts: Sequence[Verdict]) -> list[Verdict]:
     users = [verdict for verdict in verdicts if verdict.foreign][:_MOST_SERIES]
     ours = sorted((v for v in verdicts if not v.foreign), key=lambda v: int(v.gone.sum()))
     if len(ours) > (room := _MOST_SERIES - len(users)):
+        ours = [verdict for verdict in ours if verdict.gone.any()] or ours
         unlike = list({int(verdict.gone.sum()): verdict for verdict in ours[::-1]}.values())
         places = np.linspace(0, len(unlike) - 1, min(room, len(unlike))).round().astype(int)
         ours = [unlike[place] for place in places]

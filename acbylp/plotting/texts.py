@@ -4,6 +4,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
+from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
@@ -25,6 +26,15 @@ def say_instead(ax: Axes, reason: str) -> Axes:
     """Say why a panel is empty."""
     ax.text(0.5, 0.5, reason, ha="center", va="center", color=QUIET, transform=ax.transAxes)
     return ax
+
+
+def shared_legend(figure: Figure) -> None:
+    """Name the series of all the panels once, under them."""
+    named = {}
+    for ax in figure.axes:
+        handles, labels = ax.get_legend_handles_labels()
+        named.update(zip(labels, handles, strict=True))
+    figure.legend(named.values(), named, loc="outside lower center", ncols=6, frameon=False)
 
 
 def legend_below(ax: Axes) -> None:

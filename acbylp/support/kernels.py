@@ -65,9 +65,9 @@ def begin_without_compiler() -> None:
     _COMPILER.plain_seconds = _INTERPRETED_SECONDS
 
 
-def share_compiler() -> None:
-    """Start Numba now if a kernel may need it, so that each fork does not do so again."""
-    if (_COMPILER.waiting or _COMPILER.loaded) and not _COMPILER.interprets():
+def share_compiler(expected: bool) -> None:
+    """Start Numba now, if kernels are imported or ``expected``, so that no fork does so again."""
+    if (expected or _COMPILER.waiting or _COMPILER.loaded) and not _COMPILER.interprets():
         load_compiler()
         from acbylp.support.compiling import start
 

@@ -19,7 +19,14 @@ from acbylp.support.arrays import Ints
 from acbylp.support.clock import Clock, check_time, time_left, within
 from acbylp.support.cluster import connected
 from acbylp.support.errors import InputError
-from acbylp.support.processes.children import FORKS, Child, ChildDied, first_ready, usable_cores
+from acbylp.support.processes.children import (
+    FORKS,
+    Child,
+    ChildDied,
+    first_ready,
+    keep_to_one_core,
+    usable_cores,
+)
 from acbylp.support.progress import displaying, track
 from acbylp.support.user_files import pickled_with_files
 
@@ -122,6 +129,7 @@ def _on_cores(job: Job, items: Ints, count: int) -> Arrivals:
 
 
 def _reports(job: Job, items: Ints) -> Arrivals:
+    keep_to_one_core()
     clock, reported, _ = Clock(), 0, job.findings()
     for done in _turns(job, items):
         if done == len(items) or clock.elapsed > _TURN_SECONDS / 3:

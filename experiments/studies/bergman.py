@@ -19,6 +19,7 @@ from acbylp.lp.relaxation import Relaxation
 from acbylp.model.branching import lexicographic
 from acbylp.model.problem import Problem
 from acbylp.plotting.style import GREY, log_scale, new_figure, series_style
+from acbylp.plotting.texts import legend_below
 from acbylp.propagators import MDD, Decomposition
 from acbylp.support.clock import Clock
 from acbylp.support.tables import Table
@@ -157,7 +158,7 @@ def _plot_root_gaps(rows: list[Row], ax: Axes) -> None:
     ax.axline((0, 0), slope=1, color=GREY, linewidth=1, label="no gain")
     ax.set(xlabel="gap without multipliers (%)", ylabel="gap with multipliers (%)")
     ax.set_ylim(ax.get_xlim())
-    ax.legend()
+    legend_below(ax)
 
 
 def _plot_solved(rows: list[Row], ax: Axes) -> None:
@@ -169,7 +170,7 @@ def _plot_solved(rows: list[Row], ax: Axes) -> None:
     log_scale(ax.xaxis)
     ax.locator_params("y", integer=True)
     ax.set(xlabel="seconds", ylabel=f"instances solved, of {len(rows)}")
-    ax.legend()
+    legend_below(ax)
 
 
 def _figure_2_tasks(full: bool, data: PublicData) -> list[Task]:
@@ -198,7 +199,7 @@ def _figure_2(rows: list[Row]) -> Exhibits:
             label = column.removesuffix(" gap %")
             ax.plot(bandwidths, means, label=label, fillstyle="none", **series_style(index))
         ax.set(xlabel="bandwidth", ylabel=unit, title=title, xticks=bandwidths, ylim=(0, None))
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=3, frameon=False)
+        legend_below(ax)
     columns = [*_BOUNDS, *gaps]
     cells = [[width, *(mean(width, column) for column in columns)] for width in bandwidths]
     beside = [[what, at or "all", theirs, mean(at, what)] for at, what, theirs in _PUBLISHED]

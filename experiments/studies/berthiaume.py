@@ -15,6 +15,7 @@ from acbylp.experiments.timing import timed_search
 from acbylp.formulations import AtMostNValue, load
 from acbylp.model.names import as_branching
 from acbylp.plotting.style import GREY, log_scale, new_figure, series_style
+from acbylp.plotting.texts import legend_below, shared_legend
 from acbylp.propagators import LR0, LRPlus
 from acbylp.support.tables import Table
 
@@ -153,7 +154,7 @@ def _figure_1(rows: list[Row]) -> Exhibits:
         ax.plot(*times, label=f"class {letter}, {heuristic}", **style)
     ax.axline((0, 0), slope=1, color=GREY, linewidth=1, label="equal time")
     ax.set(xlabel="seconds of lr0", ylabel="seconds of lr+", title="p-median (Figure 1)")
-    ax.legend()
+    legend_below(ax)
     cells = [
         (plain["file"], plain["heuristic"], *(round(row["seconds"], 2) for row in (plain, plus)))
         for plain, plus in pairs
@@ -192,7 +193,7 @@ def _figure_2(rows: list[Row]) -> Exhibits:
             points = [[row[key] for row in own] for key in (name, measure)]
             ax.plot(*points, label=file, **series_style(index))
         log_scale(ax.yaxis)
-        ax.legend(fontsize="small")
+    shared_legend(figure)
     columns = ["file", "threshold", "steps", "status", "nodes"]
     cells = [(*map(row.get, columns), round(row["seconds"], 2)) for row in rows]
     notes = [

@@ -10,6 +10,7 @@ from acbylp.experiments.studies.study import Exhibits, PublicData, Study
 from acbylp.experiments.studies.tsp_runs import PUBLISHED, agrees, instance_files, prove
 from acbylp.formulations import load
 from acbylp.plotting.style import BLACK, label_ticks, new_figure, series_style
+from acbylp.plotting.texts import shared_legend
 from acbylp.propagators.circuit.settings import METHODS
 from acbylp.support.tables import Table
 
@@ -99,7 +100,7 @@ def _plot(names: list[str], ratios: _Ratios) -> Figure:
         label_ticks(ax.xaxis, names)
         ax.set(xlabel="instance", ylabel="nodes, over those of held-karp", title=panels[source])
     figure.axes[0].set_ylim(bottom=0)
-    figure.axes[0].legend(fontsize="small")
+    shared_legend(figure)
     return figure
 
 

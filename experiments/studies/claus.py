@@ -14,6 +14,7 @@ from acbylp.experiments.studies.study import Exhibits, PublicData, Study
 from acbylp.formulations import Assignment, ShortestPath
 from acbylp.model.problem import Problem
 from acbylp.plotting.style import log_scale, new_figure, series_style
+from acbylp.plotting.texts import shared_legend
 from acbylp.propagators import ACbyLP, LPProbe, best_propagator
 from acbylp.support.tables import Table
 
@@ -84,7 +85,7 @@ def _report(rows: list[Row]) -> Exhibits:
                 ax.plot(sizes, solves, label=count, fillstyle="none", **series_style(index))
         log_scale(ax.yaxis)
         ax.set(xlabel="size", ylabel="LP solves", title=family)
-        ax.legend(fontsize="small")
+    shared_legend(figure)
     table = Table("LP solves to reach arc consistency", columns, cells, notes)
     return Exhibits({"solves": table}, {"solves": figure})
 

@@ -20,6 +20,7 @@ from acbylp.formulations.diagrams import linked_program, packed_rows
 from acbylp.lp.compact import CompactModel
 from acbylp.lp.highs import Status
 from acbylp.plotting.style import axes_or_new, log_scale, series_style
+from acbylp.plotting.texts import legend_below
 from acbylp.propagators import Decomposition
 from acbylp.support import tolerances
 from acbylp.support.clock import Clock
@@ -115,7 +116,7 @@ def _plot(row: Row) -> Axes:
     log_scale(ax.yaxis)
     ax.set(xlabel="iteration", ylabel="best bound, % short of the linked LP")
     ax.set_title(f"bandwidth {row['bandwidth']}")
-    ax.legend(fontsize="small")
+    legend_below(ax)
     return ax
 
 

@@ -159,13 +159,14 @@ def _exponent(rows: list[Row], method: str, key: str) -> float | None:
 
 def _plot(rows: list[Row], key: str, label: str) -> "Axes":
     from acbylp.plotting.style import axes_or_new, series_style
+    from acbylp.plotting.texts import legend_below
 
     ax = axes_or_new(None)
     for index, method in enumerate(("rma", "pfc-rdac")):
         points = np.reshape(_series(rows, method, key), (-1, 2))
         ax.loglog(*points.T, label=method, **series_style(index))
     ax.set(xlabel="values per domain", ylabel=label)
-    ax.legend(loc="upper left")
+    legend_below(ax)
     return ax
 
 

@@ -150,7 +150,9 @@ class Diagram:
 
     def _is_rough(self, labels: Floats) -> bool:
         """Say whether these distances may be noticeably off: each layer rounds a label once."""
-        reach = float(max(-labels.min(), labels.max(where=labels < np.inf, initial=0.0)))
+        from acbylp.formulations.diagrams.path_kernels import farthest
+
+        reach = float(farthest(labels))
         drift = len(self.layers) * tolerances.UNIT_ROUNDOFF * reach
         return drift > _HARMLESS_SHARE * tolerances.cost_tolerance(reach)
 

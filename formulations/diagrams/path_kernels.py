@@ -36,6 +36,16 @@ def bottom_up(
 
 
 @kernel
+def farthest(labels: Floats) -> float:
+    """Return the size of the largest finite label."""
+    reach = 0.0
+    for label in labels:
+        if reach < abs(label) < np.inf:
+            reach = abs(label)
+    return reach
+
+
+@kernel
 def best_path(
     sizes: Ints,
     widths: Ints,

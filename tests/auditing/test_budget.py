@@ -156,6 +156,22 @@ def test_the_interval_of_a_sampled_mean_holds_the_true_one(share_of_zeros):
     assert estimate(numbers, numbers > 1, everything, None, 100) is None
 
 
+def test_good_guesses_narrow_the_interval_and_bad_ones_do_not_bias_it():
+    rng = np.random.default_rng(0)
+    guesses, everything = rng.uniform(0, 100, 5000), np.ones(5000, dtype=bool)
+    numbers = guesses - rng.uniform(0, 10, 5000) * (rng.random(5000) < 0.1)
+    numbers[:50] = guesses[:50] = np.inf
+    for given, widest in (guesses, 1.5), (guesses[::-1] + 30, 25):
+        hits = 0
+        for _ in range(100):
+            order = rng.permutation(5000)
+            known = np.isin(np.arange(5000), order[:100])
+            found = estimate(np.where(known, numbers, np.nan), known, everything, order, 5, given)
+            hits += found.low <= numbers[50:].mean() <= found.high
+            assert found.high - found.low < widest
+        assert hits >= 90
+
+
 def test_ctrl_c_prints_what_is_known(tmp_path):
     (tmp_path / "mine.py").write_text(
         "import time\n"

@@ -13,7 +13,7 @@ from acbylp import audit, exact_costs
 from acbylp.auditing import audits, gaps, stages
 from acbylp.auditing.audits import Audit
 from acbylp.auditing.budgets import Limits
-from acbylp.auditing.sampling import NEAR_ZERO, PRECISION, sample_enough
+from acbylp.auditing.sampling import NEAR_ZERO, PRECISION, Estimate, SampleSoFar, sample_enough
 from acbylp.formulations import Assignment, generate
 from acbylp.propagators.sellmann import Sellmann
 from acbylp.support import live
@@ -63,6 +63,24 @@ def test_a_sample_that_stops_by_its_width_still_holds_the_true_means(instance, m
     assert len(held) == 3
     assert held.min() >= 90
     assert np.median(sizes) < 0.8 * len(values)
+
+
+def test_the_scale_of_a_sample_is_not_that_of_the_cheap_values_known_before_it():
+    report = audit("assignment:60", "reduced-cost", None, time_limit=0, gap_time=0)
+    values = exact_costs(report.problem).edge_values
+    known = values < np.quantile(values, 0.2)
+    order = np.random.default_rng(0).permutation(np.flatnonzero(~known))
+    known[order[:100]] = True
+    spread = knowing(report, values, known, order).lp.spread
+    assert spread == pytest.approx(values.mean() - values.min(), rel=0.1)
+
+
+def test_a_sample_goes_on_for_a_small_mean_only_if_that_is_within_reach():
+    small, zero = Estimate(10, 9, 11, 1000), Estimate(0, -1, 1, 1000)
+    sample = SampleSoFar([small, zero], 1000, 100_000, 200)
+    assert sample.size_wanted() == sample.further(1500) == 1000
+    assert 2000 < sample.further(10_000) < 4500
+    assert sample.further(200_000) == 100_000
 
 
 def test_a_large_audit_stops_early_and_says_how_to_get_the_exact_table(monkeypatch):

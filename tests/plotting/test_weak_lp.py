@@ -103,7 +103,7 @@ def test_crowded_series_stand_apart_and_a_tour_is_no_hairball():
 def test_each_panel_can_be_saved_alone_under_the_name_of_the_instance(cli, tmp_path):
     given = ["audit", "assignment:4", "--ub", "optimum+9", "-p", "reduced-cost"]
     run = cli(*given, "--plot", tmp_path / "a.svg", "--panel", "shares", "--panel", "bounds")
-    assert run.stdout.startswith("assignment:4: ")
+    assert run.stdout.startswith("assignment:4 (minimise): ")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a-bounds.svg", "a-shares.svg"]
     assert "assignment:4" in (tmp_path / "a-shares.svg").read_text()
     assert "--plot" in cli(*given, "--panel", "gaps").stderr

@@ -13,6 +13,7 @@ from types import ModuleType
 from typing import Any, Self
 
 import cloudpickle
+from threadpoolctl import threadpool_limits
 
 from acbylp.support.clock import PAUSES, Clock, Pauses, off_the_clock
 from acbylp.support.processes import forks
@@ -41,6 +42,11 @@ def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def keep_to_one_core() -> None:
+    """For a child beside others, whose cores the idle threads of its BLAS would spin on."""
+    threadpool_limits(1, "blas")
 
 
 class Child:

@@ -106,7 +106,9 @@ def test_the_solver_finds_exactly_the_solutions(solver, name, kind):
 @pytest.mark.parametrize("capacity", [1, 2, 3])
 @pytest.mark.parametrize("name", ["ortools", "gecode"])
 def test_a_task_of_duration_0_may_lie_within_one_that_leaves_no_room(solver, name, capacity):
-    problem = Cumulative({"a": [0], "b": [1, 2]}, [2, range(2)], [[capacity]] * 2, [capacity], costs={})
+    problem = Cumulative(
+        {"a": [0], "b": [1, 2]}, [2, range(2)], [[capacity]] * 2, [capacity], costs={}
+    )
     found = solver(name).solutions(problem, problem.edges.mask(), math.inf)
     assert found == {(0, 1, 0), (0, 2, 0), (0, 2, 1)}
 
