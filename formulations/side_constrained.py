@@ -148,6 +148,13 @@ class SideConstrained(Problem):
     def wrapped_problem(self) -> Problem:
         return self.base
 
+    def as_in_version_0_2(self) -> Problem:
+        """Return the same rows on the base as it was then, for older certificates."""
+        older = getattr(self.base, "as_in_version_0_2", None)
+        if older is None or not registry.is_ours(type(self.base)):
+            return self
+        return SideConstrained(older(), _rows_from(self.to_dict()["rows"]))
+
     def summary(self) -> str:
         count = len(self.row_labels)
         return f"{self.base.summary()}, {count:,} side row{'s' * (count != 1)}"
@@ -167,13 +174,18 @@ class SideConstrained(Problem):
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        rows = {}
-        for row in data["rows"]:
-            terms = {(variable, value): number for variable, value, number in row["terms"]}
-            if len(terms) < len(row["terms"]) or row["name"] in rows:
-                raise InputError(f"side row {row['name']!r}, or one of its pairs, appears twice")
-            rows[row["name"]] = SideRow(terms, row["at_least"], row["at_most"])
+        rows = _rows_from(data["rows"])
         return cls(_class_of(data["kind"]).from_dict(data["base"]), rows)
+
+
+def _rows_from(stored: Iterable[Mapping[str, Any]]) -> dict[Label, SideRow]:
+    rows = {}
+    for row in stored:
+        terms = {(variable, value): number for variable, value, number in row["terms"]}
+        if len(terms) < len(row["terms"]) or row["name"] in rows:
+            raise InputError(f"side row {row['name']!r}, or one of its pairs, appears twice")
+        rows[row["name"]] = SideRow(terms, row["at_least"], row["at_most"])
+    return rows
 
 
 def _class_of(kind: str) -> type[Problem]:

@@ -104,7 +104,8 @@ def verify(problem: ProblemLike, certificate: Certificate) -> Verification:
     verification = _replay(problem, certificate)[0]
     if not verification and isinstance(problem, _Reformulated) and is_ours(type(problem)):
         with suppress(InputError):  # the older rows may be too many
-            if older := _replay(problem.as_in_version_0_2(), certificate)[0]:
+            then = problem.as_in_version_0_2()
+            if then is not problem and (older := _replay(then, certificate)[0]):
                 return replace(older, problem=problem)
     return verification
 

@@ -22,8 +22,17 @@ def test_the_rows_of_a_model_stay_those_that_its_certificate_names(name, optimum
     assert verify(problem, certificate).valid
 
 
-def test_a_certificate_still_verifies_where_the_rows_have_since_changed():
-    problem = load(STORED / "variable-durations.json")
-    certificate = Certificate.load(STORED / "variable-durations.proof.json")
+@pytest.mark.parametrize("folder", ["models-1", "side-rows-1"])
+def test_a_certificate_still_verifies_where_the_rows_have_since_changed(folder):
+    problem = load(STORED.parent / folder / "variable-durations.json")
+    certificate = Certificate.load(STORED.parent / folder / "variable-durations.proof.json")
     assert verify(problem, certificate).valid
     assert not verify(problem, replace(certificate, bound=certificate.bound + 3)).valid
+
+
+@pytest.mark.parametrize("form", ["ordered", "instantiation"])
+def test_a_certificate_of_an_xcsp3_file_outlives_its_first_reader(form):
+    path = STORED.parent / "xcsp3-0.2.0" / f"{form}.xml"
+    certificate = Certificate.load(path.with_suffix(".proof.json"))
+    assert certificate.removed
+    assert verify(load(path), certificate).valid

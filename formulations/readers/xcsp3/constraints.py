@@ -76,7 +76,8 @@ def all_equal(parts: Parts) -> Expression:
 def ordered(parts: Parts) -> Expression:
     scope, relation = parts.terms(), parts.operator()
     if not parts.count("lengths"):
-        return forms.chain(relation, scope)
+        rising = {"ge": "le", "gt": "lt"}.get(relation)  # certificates number the rows this way
+        return forms.chain(rising, scope[::-1]) if rising else forms.chain(relation, scope)
     if len(lengths := parts.terms("lengths")) not in (len(scope) - 1, len(scope)):
         raise InputError(f"<lengths> has {len(lengths)} entries, where {len(scope) - 1} are needed")
     steps = zip(scope, lengths, scope[1:], strict=False)
@@ -181,5 +182,4 @@ def instantiation(parts: Parts) -> Expression:
     scope, words = parts.terms(), parts.words("values")
     if len(words) != len(scope):
         raise InputError(f"<values> has {len(words)} entries, where {len(scope)} are needed")
-    pairs = zip(scope, words, strict=True)
-    return all_of(("==", item, number(word)) for item, word in pairs if word != "*")
+    return "table", tuple(scope), (tuple(None if word == "*" else number(word) for word in words),)
