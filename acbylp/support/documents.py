@@ -73,13 +73,27 @@ def fields_of(document: Any, format_name: str, version: int) -> Iterator[None]:
     found = document.get("version")
     if not isinstance(found, int) or not 1 <= found <= version:
         raise InputError(f"this release reads {format_name} up to version {version}, not {found!r}")
+    with reading_fields():
+        yield
+
+
+@contextmanager
+def reading_fields() -> Iterator[None]:
+    """Report a missing or malformed field of parsed JSON as an InputError."""
     try:
         yield
     except InputError:
         raise
     except KeyError as error:
         raise InputError(f"the field {error} is missing") from None
-    except (TypeError, ValueError, IndexError, AttributeError, OverflowError) as error:
+    except (
+        TypeError,
+        ValueError,
+        IndexError,
+        AttributeError,
+        OverflowError,
+        RecursionError,
+    ) as error:
         raise InputError(f"a field is malformed: {error}") from None
 
 

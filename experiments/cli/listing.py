@@ -24,8 +24,9 @@ def list_all(as_json: Json = False) -> None:
     }
     sections = {
         "propagators": {
-            name: f"{', '.join(method.kinds) or 'any problem'}: {method.description}"
+            name: f"{scope}: {method.description}" if scope else method.description
             for name, method in PROPAGATORS.items()
+            for scope in [", ".join(method.kinds) or "any problem" * method.generic]
         },
         **{
             title: {name: entry.description for name, entry in entries.items()}

@@ -14,6 +14,7 @@ from acbylp.support.arrays import Label
 from acbylp.support.errors import InputError, PropagatorError
 from acbylp.support.frames import as_mapping
 from acbylp.support.limits import bounded
+from acbylp.support.registry import is_ours
 from acbylp.support.user_calls import call_user, name_of
 from acbylp.support.validation import finite_number, whole_number
 
@@ -95,6 +96,12 @@ def as_scope(variables: Iterable[Label]) -> tuple[Label, ...]:
 
 def _amount(value: Any, what: str, least: int = -MAX_VALUE) -> int:
     return whole_number(value, what, least, MAX_VALUE)
+
+
+def is_redefined(constraint: Constraint) -> bool:
+    """Say whether a user's subclass gives it a meaning that its fields no longer tell."""
+    kind = type(constraint)
+    return not (is_ours(kind.holds) and is_ours(kind.cost))
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acbylp.formulations.max_csp.constraints import Constraint, NotEqual
+from acbylp.formulations.max_csp.constraints import Constraint, NotEqual, is_redefined
 from acbylp.formulations.max_csp.structure import CostFunctions
 from acbylp.formulations.max_csp.tables import TableConstraint, WeightedTable
 from acbylp.support.arrays import Floats, Ints, Label
@@ -33,7 +33,8 @@ class Tabulated(NamedTuple):
 
 def lists_its_tuples(constraint: Constraint) -> bool:
     """Say whether a constraint can be tabulated without trying every tuple."""
-    return isinstance(constraint, TableConstraint | NotEqual) and constraint.violation is None
+    plain = constraint.violation is None and not is_redefined(constraint)
+    return plain and isinstance(constraint, TableConstraint | NotEqual)
 
 
 def tabulate(problem: CostFunctions, *, unary: bool) -> Iterator[tuple[int, Tabulated]]:

@@ -16,8 +16,8 @@ class _PerValue(PartitionBased):
     reverse: bool = False
 
     def objection(self, problem: Problem) -> str | None:
-        if isinstance(problem, MaxCSP):
-            return problem.too_many_values()
+        if isinstance(problem, MaxCSP) and (why := problem.too_many_values()):
+            return why
         return super().objection(problem)
 
     def attach(self, problem: MaxCSP, record: bool) -> Filter:

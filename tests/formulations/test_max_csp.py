@@ -272,3 +272,31 @@ def test_the_studies_compare_the_answers_of_both_methods(tmp_path):
     assert [row[-1] for row in table.rows] == [False, False]
     with pytest.raises(InputError, match="toulbar2 repository"):
         max_csp_benchmarks.TOULBAR2.tasks(False, PublicData(None))
+
+
+class FarApart(NotEqual):
+    def holds(self, values):
+        return abs(values[0] - values[1]) > 1
+
+
+class Reversed(Precedence):
+    def holds(self, values):
+        return values[0] > values[1]
+
+
+@pytest.mark.parametrize(
+    ("constraints", "optimum"),
+    [
+        ([FarApart("a", "b"), Linear({"a": 1}, at_least=1, at_most=1)], 1),
+        ([Reversed("a", "b", 1), Precedence("b", "a", 1)], 0),
+    ],
+)
+def test_a_subclass_with_its_own_meaning_is_not_read_as_its_base(constraints, optimum, tmp_path):
+    problem = MaxCSP({"a": range(3), "b": range(3)}, constraints)
+    assert exact_costs(problem, method="probe").optimum == optimum
+    assert solve(problem, best_propagator(problem)).objective == optimum
+    for method in "rma", "pfc-mrdac":
+        with pytest.raises(InputError, match="make it a BoundsFilter"):
+            solve(problem, method)
+    with pytest.raises(InputError, match=type(constraints[0]).__name__):
+        save(problem, tmp_path / "problem.json")

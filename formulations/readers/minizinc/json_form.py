@@ -6,6 +6,7 @@ from typing import Any
 from acbylp.formulations.cp_model.expressions import whole
 from acbylp.formulations.cp_model.intervals import ANY_VALUE
 from acbylp.formulations.readers.minizinc.flat import FlatModel
+from acbylp.support.documents import reading_fields
 from acbylp.support.errors import InputError
 from acbylp.support.limits import MAX_MODEL_VARIABLES, require_at_most
 from acbylp.support.text import Text
@@ -13,14 +14,8 @@ from acbylp.support.text import Text
 
 def parse_json(text: Text) -> FlatModel:
     document = text.json()
-    try:
+    with reading_fields():
         return _model(document)
-    except InputError:
-        raise
-    except KeyError as error:
-        raise InputError(f"the field {error} of FlatZinc is missing") from None
-    except (TypeError, ValueError, IndexError, AttributeError, RecursionError) as error:
-        raise InputError(f"a field of FlatZinc is malformed: {error}") from None
 
 
 def _model(document: Any) -> FlatModel:
