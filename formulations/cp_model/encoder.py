@@ -29,6 +29,7 @@ class Encoder:
         domains = enumerate(edges.labelled(edges.mask()).items())
         self._sums: dict[Expression, list[View]] = {x: [View(i, (*d,))] for i, (x, d) in domains}
         self._views: dict[Expression, View] = {}
+        self._truths: dict[tuple[Expression, bool], View] = {}
 
     def require(self, expression: Expression, wanted: bool = True) -> None:
         """Require a condition to be true, or false."""
@@ -97,7 +98,9 @@ class Encoder:
         return list(map(self._view, expressions))
 
     def _truth(self, expression: Expression, wanted: bool = True) -> View:
-        return self._view(expression).map(lambda value: int(bool(value) == wanted))
+        if (key := (expression, wanted)) not in self._truths:
+            self._truths[key] = self._view(expression).map(lambda v: int(bool(v) == wanted))
+        return self._truths[key]
 
     def _require_one_of(self, parts: Any, wanted: bool) -> None:
         """A lone comparison of several variables is excused by the others, and needs no node."""

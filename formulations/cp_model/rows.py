@@ -12,7 +12,7 @@ import math
 from array import array
 from bisect import bisect_right
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -122,7 +122,8 @@ class Encoding:
 
     def value(self, view: View) -> Terms:
         """Return the value of a view as a sum of columns."""
-        return [(c, v) for c, v in zip(self.columns[view.node], view.values, strict=True) if v]
+        columns, values = self.columns[view.node], view.values
+        return list(zip(compress(columns, values), filter(None, values), strict=True))
 
     def cases(self, view: View) -> dict[Any, Terms]:
         """Return, for each value of a view, the sum that is 1 if it is taken."""
