@@ -5,27 +5,35 @@ taken once. So forcing an arc displaces one vertex, which displaces another, unt
 """
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
+from acbylp.model.edges import Edges
 from acbylp.model.proof import Proof
 from acbylp.model.proposals import Evidence, Point, Proposal, Question, Solution
 from acbylp.support.arrays import Floats, Ints, Mask
 
-if TYPE_CHECKING:
-    from acbylp.formulations.shortest_path import ShortestPath
+
+class Roads(NamedTuple):
+    """A graph of ``size`` vertices. An edge whose two ends are equal leaves its vertex unused."""
+
+    edges: Edges
+    costs: Floats
+    tails: Ints
+    heads: Ints
+    source: int
+    target: int
+    size: int
 
 
 class _Detours:
     """The residual graph of a shortest path: an arc leads from a vertex to one it displaces."""
 
-    def __init__(
-        self, problem: "ShortestPath", domains: Mask, staying: Ints, distances: Floats
-    ) -> None:
-        self._tails, self._heads, count = problem.tails, problem.heads, len(distances)
+    def __init__(self, roads: Roads, domains: Mask, staying: Ints, distances: Floats) -> None:
+        self._tails, self._heads, count = roads.tails, roads.heads, len(distances)
         self._distances, self._staying = distances, np.zeros(count, dtype=np.int64)
         self._staying[self._tails[staying]] = staying
         self._owner = np.arange(count)  # nothing takes the source, whose price is idle
@@ -33,7 +41,7 @@ class _Detours:
         self._point = np.bincount(staying, minlength=len(domains)).astype(np.float64)
         moves = np.flatnonzero(domains & (self._point == 0))
         tails, heads = self._tails[moves], self._heads[moves]
-        reduced = np.maximum(problem.costs[moves] + distances[tails] - distances[heads], 0.0)
+        reduced = np.maximum(roads.costs[moves] + distances[tails] - distances[heads], 0.0)
         self._backwards = _graph(reduced, self._owner[heads], tails, count)
         ends = zip(tails.tolist(), self._owner[heads].tolist(), strict=True)
         self._moves = dict(zip(ends, moves.tolist(), strict=True))
@@ -62,14 +70,13 @@ def _graph(lengths: Floats, tails: Ints, heads: Ints, count: int) -> sparse.csr_
     return sparse.csr_array((lengths, ends), shape=(count, count))
 
 
-def propose_detours(problem: "ShortestPath", question: Question) -> Iterator[Proposal]:
+def propose_detours(roads: Roads, question: Question) -> Iterator[Proposal]:
     """Propose nothing if the domains require a vertex that a shortest path does not visit."""
-    tails, heads, count = problem.tails, problem.heads, len(problem.vertices)
-    arcs = question.domains & problem.is_arc
-    if problem.costs[arcs].min(initial=0.0) < 0:
+    edges, costs, tails, heads, source, target, count = roads
+    arcs = question.domains & (tails != heads)
+    if costs[arcs].min(initial=0.0) < 0:
         return
-    source, target = map(problem.vertices.index, (problem.source, problem.target))
-    graph = _graph(problem.costs[arcs], tails[arcs], heads[arcs], count)
+    graph = _graph(costs[arcs], tails[arcs], heads[arcs], count)
     (distances,), (before,) = dijkstra(graph, True, [source], True)
     if not (reached := np.isfinite(distances))[target]:
         return
@@ -79,13 +86,11 @@ def propose_detours(problem: "ShortestPath", question: Question) -> Iterator[Pro
     if not question.domains[staying := np.flatnonzero(successors[tails] == heads)].all():
         return
     distances = np.minimum(distances, distances[reached].max())
-    yield Solution(problem.edges.values_at(staying))
+    yield Solution(edges.values_at(staying))
     yield Proof(-distances)
-    detours, asked = _Detours(problem, question.domains, staying, distances), question.edges
-    is_asked, starts = np.bincount(asked, minlength=len(tails)) > 0, problem.edges.starts
-    for variable in dict.fromkeys(
-        problem.edges.variable_of[asked[question.is_open(asked)]].tolist()
-    ):
+    detours, asked = _Detours(roads, question.domains, staying, distances), question.edges
+    is_asked, starts = np.bincount(asked, minlength=len(tails)) > 0, edges.starts
+    for variable in dict.fromkeys(edges.variable_of[asked[question.is_open(asked)]].tolist()):
         own = np.arange(starts[variable], starts[variable + 1])
         if len(own := own[is_asked[own] & question.is_open(own)]):
             yield from detours.through(own, question)

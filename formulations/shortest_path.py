@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from acbylp.formulations.detours import propose_detours
+from acbylp.formulations.detours import Roads, propose_detours
 from acbylp.formulations.random_costs import random_costs
 from acbylp.formulations.readers.data_frames import as_arcs
 from acbylp.model.builder import ProgramBuilder
@@ -147,7 +147,9 @@ class ShortestPath(Problem):
 
     def propose(self, question: Question) -> Iterator[Proposal]:
         if not self.ideal and self.program.n_rows == len(self.vertices):
-            yield from propose_detours(self, question)
+            ends = (self.vertices.index(self.source), self.vertices.index(self.target))
+            arcs = self.edges, self.costs, self.tails, self.heads
+            yield from propose_detours(Roads(*arcs, *ends, len(self.vertices)), question)
 
     def flow_rows(self) -> ProgramBuilder:
         """Start an LP with the rows that send one unit from the source to the target."""

@@ -64,7 +64,7 @@ class SampleSoFar(NamedTuple):
         sizes = np.geomspace(self.size, self.total, 200)
         shrunk = self.size / sizes
         squares = ((whole - imagined) * shrunk + imagined * shrunk**2) * (1 - sizes / self.total)
-        return math.ceil(1.1 * sizes[np.argmax(squares <= allowed**2)])
+        return math.ceil(1.1 * float(sizes[np.argmax(squares <= allowed**2)]))
 
 
 def sample_enough(

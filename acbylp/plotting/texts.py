@@ -30,11 +30,12 @@ def say_instead(ax: Axes, reason: str) -> Axes:
 
 def shared_legend(figure: Figure) -> None:
     """Name the series of all the panels once, under them."""
-    named = {}
+    named: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         named.update(zip(labels, handles, strict=True))
-    figure.legend(named.values(), named, loc="outside lower center", ncols=6, frameon=False)
+    handles = list(named.values())
+    figure.legend(handles, list(named), loc="outside lower center", ncols=6, frameon=False)
 
 
 def legend_below(ax: Axes) -> None:

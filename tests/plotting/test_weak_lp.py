@@ -96,8 +96,18 @@ def test_crowded_series_stand_apart_and_a_tour_is_no_hairball():
     assert [len(facet.get_legend_handles_labels()[1]) for facet in ax.child_axes] == [3] * 3
     assert ax.get_legend_handles_labels()[1][0].startswith("idle")
     assert "3 of 4 propagators" in words(ax)
+    ax.figure.draw_without_rendering()
+    ticks = [text.get_window_extent() for f in ax.child_axes for text in f.get_xticklabels()]
+    assert len(ticks) >= 3
+    assert all(left.x1 < right.x0 for left, right in itertools.pairwise(ticks))
     tour = plot_shape(audit("tsp:12", idle, "optimum", gap_time=0))
     assert "a disc: the missed edges at a vertex" in words(tour)
+
+
+def test_an_lp_whose_values_are_all_equal_gets_no_panel_of_gaps():
+    report = audit(Assignment([[1, 1], [1, 1]]), "reduced-cost", 2)
+    assert len(plot_overview(report)) == 2
+    assert len(plot_overview(audit(Assignment([[1, 2], [2, 1]]), "reduced-cost", 2))) == 4
 
 
 def test_each_panel_can_be_saved_alone_under_the_name_of_the_instance(cli, tmp_path):
