@@ -9,7 +9,6 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from acbylp.formulations.exchanges import propose_exchanges
 from acbylp.formulations.extremes import relabelled
 from acbylp.formulations.random_costs import random_costs
 from acbylp.formulations.readers.csv_matrix import Matrix
@@ -121,6 +120,8 @@ class Assignment(Problem):
         return builder.build()
 
     def propose(self, question: Question) -> Iterator[Proposal]:
+        from acbylp.formulations.exchanges import propose_exchanges
+
         if len(self.variables) * len(self.edges.values) <= MAX_EDGES:
             yield from propose_exchanges(self.edges, self.costs, question)
 

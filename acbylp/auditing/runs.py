@@ -25,10 +25,9 @@ from acbylp.support.processes.children import (
     usable_cores,
 )
 from acbylp.support.registry import is_ours
+from acbylp.truth.searches import SEARCH_FROM
 
 _MOMENT, _LOOK_SECONDS = 1.0, 0.25
-_LARGE = 1000
-"""The number of values from which most built-ins run a kernel."""
 _COLD_SECONDS = 2.5
 """Calls that keep the clocks still for longer are compiling, and not loading."""
 
@@ -90,7 +89,7 @@ class Calls:
         """
         cores, waiting = usable_cores(), list(range(len(self._calls)))
         turns: dict[int, Clock] = {}
-        share_compiler(expected=sum(self._ours) > cores and len(self._problem.edges) >= _LARGE)
+        share_compiler(expected=sum(self._ours) > cores and len(self._problem.edges) >= SEARCH_FROM)
         paused = PAUSES.seconds
         while waiting or turns:
             while waiting and len(turns) < cores:

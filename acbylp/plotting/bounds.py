@@ -85,7 +85,8 @@ def _keep_inner_ticks(facet: Axes) -> None:
     """Leave two ticks at most, clear of each other and of the next facet's."""
     (left, right), ticks = facet.get_xlim(), facet.get_xticks()
     inner = ticks[np.abs(ticks - (left + right) / 2) < 0.4 * (right - left)]
-    if len(inner) > 2 and max(len(f"{tick:g}") for tick in inner) <= _SHORT_TICK:
+    apart = len(inner) > 1 and inner[-1] - inner[0] > 0.3 * (right - left)
+    if apart and max(len(f"{tick:g}") for tick in inner) <= _SHORT_TICK:
         facet.set_xticks(inner[[0, -1]])
     elif len(inner):
         facet.set_xticks([inner[len(inner) // 2]])

@@ -34,8 +34,9 @@ def shared_legend(figure: Figure) -> None:
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         named.update(zip(labels, handles, strict=True))
-    handles = list(named.values())
-    figure.legend(handles, list(named), loc="outside lower center", ncols=6, frameon=False)
+    handles, room = list(named.values()), 11 * figure.get_figwidth()  # in letters
+    columns = max(1, int(room // (8 + max(map(len, named), default=0))))
+    figure.legend(handles, list(named), loc="outside lower center", ncols=columns, frameon=False)
 
 
 def legend_below(ax: Axes) -> None:

@@ -113,6 +113,8 @@ def _figure_1(rows: list[Row]) -> Exhibits:
     for place, (way, own) in enumerate(groups.items(), 1):
         _plot_root_gaps(own, figure.add_subplot(2, 3, place, title=f"root gap, {way} scopes"))
         _plot_solved(own, figure.add_subplot(2, 3, 3 + place, title=f"search, {way} scopes"))
+    for ax in figure.axes[len(groups) // 2 * 2 :][:2]:  # the middle of each row
+        legend_below(ax)
     cells = [[row[column] for column in columns] for row in rows]
     notes = ["A dash is a search that was cut off."]
     table = Table("Figure 1: overlapping alldifferents", columns, cells, notes)
@@ -158,7 +160,6 @@ def _plot_root_gaps(rows: list[Row], ax: Axes) -> None:
     ax.axline((0, 0), slope=1, color=GREY, linewidth=1, label="no gain")
     ax.set(xlabel="gap without multipliers (%)", ylabel="gap with multipliers (%)")
     ax.set_ylim(ax.get_xlim())
-    legend_below(ax)
 
 
 def _plot_solved(rows: list[Row], ax: Axes) -> None:
@@ -170,7 +171,6 @@ def _plot_solved(rows: list[Row], ax: Axes) -> None:
     log_scale(ax.xaxis)
     ax.locator_params("y", integer=True)
     ax.set(xlabel="seconds", ylabel=f"instances solved, of {len(rows)}")
-    legend_below(ax)
 
 
 def _figure_2_tasks(full: bool, data: PublicData) -> list[Task]:

@@ -29,9 +29,10 @@ def short_tour(graph: WeightedGraph, fixed: Mask, time_limit: float) -> Mask | N
     ].copy()
     tolerance = tolerances.cost_tolerance(float(distances.max()))
     rng, tours = np.random.default_rng(0), []
-    for start in rng.permutation(size)[:_RESTARTS]:
+    tiny = size <= _NEIGHBOURS  # a search then ends sooner than the compiler is loaded
+    for start in rng.permutation(size)[: 1 if tiny else _RESTARTS]:
         tour = _nearest_neighbour(distances, start)
-        kicks = _random_kicks(rng, size)
+        kicks = _random_kicks(rng, size)[: size if tiny else None]
         for batch in np.array_split(kicks, math.ceil(len(kicks) / _KICKS_PER_CALL)):
             chained_search(distances, neighbours, tour, batch, tolerance)
             if clock.expired:
