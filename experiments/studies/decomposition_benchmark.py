@@ -109,7 +109,7 @@ def _methods(rows: list[Row]) -> Table:
 
 
 def _plot(row: Row) -> Axes:
-    ax = axes_or_new(None)
+    ax = axes_or_new(None, (6.0, 5.6))
     for index, (name, shortfalls) in enumerate(row["shortfalls"].items()):
         iterations = range(1, len(shortfalls) + 1)
         ax.plot(iterations, shortfalls, label=name, markevery=50, **series_style(index))
