@@ -232,9 +232,8 @@ def split_gaps(verdict: Verdict, against: Yardstick) -> tuple[Estimate | None, E
     below = report.differences(*np.minimum([bounds, decided], report.upper_bound))
     beyond = report.differences(*np.maximum([bounds, values], report.upper_bound))
     below[at_optimum], beyond[at_optimum | np.isinf(values)] = np.nan, np.nan
-    if_past = report.differences(
-        *np.minimum([bounds, np.full(len(bounds), np.inf)], report.upper_bound)
-    )
+    cut = np.full(len(bounds), report.upper_bound)
+    if_past = report.differences(np.minimum(bounds, cut), cut)
     return (
         against.mean_below(below, ~np.isnan(decided), report.upper_bound, if_past),
         None if report.upper_bound == np.inf else against.mean(beyond, ~np.isnan(values)),
