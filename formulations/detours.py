@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
+from acbylp.formulations.sparse_graphs import graph_of_arcs
 from acbylp.model.edges import Edges
 from acbylp.model.proof import Proof
 from acbylp.model.proposals import Evidence, Point, Proposal, Question, Solution
@@ -42,7 +42,7 @@ class _Detours:
         moves = np.flatnonzero(domains & (self._point == 0))
         tails, heads = self._tails[moves], self._heads[moves]
         reduced = np.maximum(roads.costs[moves] + distances[tails] - distances[heads], 0.0)
-        self._backwards = _graph(reduced, self._owner[heads], tails, count)
+        self._backwards = graph_of_arcs(reduced, self._owner[heads], tails, count)
         ends = zip(tails.tolist(), self._owner[heads].tolist(), strict=True)
         self._moves = dict(zip(ends, moves.tolist(), strict=True))
 
@@ -65,18 +65,13 @@ class _Detours:
             yield Point(point, proof)
 
 
-def _graph(lengths: Floats, tails: Ints, heads: Ints, count: int) -> sparse.csr_array:
-    ends = tails.astype(np.int32), heads.astype(np.int32)
-    return sparse.csr_array((lengths, ends), shape=(count, count))
-
-
 def propose_detours(roads: Roads, question: Question) -> Iterator[Proposal]:
     """Propose nothing if the domains require a vertex that a shortest path does not visit."""
     edges, costs, tails, heads, source, target, count = roads
     arcs = question.domains & (tails != heads)
     if costs[arcs].min(initial=0.0) < 0:
         return
-    graph = _graph(costs[arcs], tails[arcs], heads[arcs], count)
+    graph = graph_of_arcs(costs[arcs], tails[arcs], heads[arcs], count)
     (distances,), (before,) = dijkstra(graph, True, [source], True)
     if not (reached := np.isfinite(distances))[target]:
         return

@@ -6,11 +6,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from acbylp.formulations.sparse_graphs import graph_of
 from acbylp.model.edges import Edges
 from acbylp.model.proof import Proof
 from acbylp.model.proposals import Evidence, ExactProof, Mixture, Proposal, Question, Solution
 from acbylp.support import tolerances
-from acbylp.support.arrays import Floats, Ints, Mask
+from acbylp.support.arrays import Floats, Ints
 from acbylp.support.matching import linear_sum_assignment
 
 
@@ -50,11 +51,6 @@ def without_detours(lengths: Floats, hub: int) -> sparse.csr_array:
     graph = graph_of(lengths, np.isfinite(lengths))
     detours = dijkstra(graph.T, indices=[hub]).T + dijkstra(graph, indices=[hub])
     return graph_of(lengths, np.isfinite(lengths) & (lengths <= detours))
-
-
-def graph_of(lengths: Floats, arcs: Mask) -> sparse.csr_array:
-    tails, heads = (ends.astype(np.int32) for ends in np.nonzero(arcs))
-    return sparse.csr_array((lengths[arcs], (tails, heads)), shape=lengths.shape)
 
 
 def paths_through(starts: Ints, following: Ints) -> Floats:

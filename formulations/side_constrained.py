@@ -20,6 +20,7 @@ from acbylp.support.arrays import Floats, Ints, Label, frozen
 from acbylp.support.errors import InputError
 from acbylp.support.frames import as_mapping
 from acbylp.support.limits import MAX_MAGNITUDE, bounded
+from acbylp.support.tables import counted
 from acbylp.support.validation import finite_number
 
 _RANDOM_BASES = ("assignment", "gcc", "regular", "diagram", "shortest-path", "spanning-tree")
@@ -156,8 +157,7 @@ class SideConstrained(Problem):
         return SideConstrained(older(), _rows_from(self.to_dict()["rows"]))
 
     def summary(self) -> str:
-        count = len(self.row_labels)
-        return f"{self.base.summary()}, {count:,} side row{'s' * (count != 1)}"
+        return f"{self.base.summary()}, {counted(len(self.row_labels), 'side row')}"
 
     def to_dict(self) -> dict[str, Any]:
         rows = []

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from acbylp.formulations.exchanges import graph_of, paths_through
+from acbylp.formulations.exchanges import paths_through
+from acbylp.formulations.sparse_graphs import graph_of
 from acbylp.model.edges import Edges
 from acbylp.model.proof import Proof
 from acbylp.model.proposals import ExactProof, Mixture, Proposal, Question, Solution

@@ -50,7 +50,9 @@ class Judge:
 
     def take_proposals(self, runs: Sequence[Run], clock: Clock) -> None:
         """Pass on the propagators' solutions and multipliers. The oracle checks them."""
-        for run, outcome in [(run, run.outcome) for run in runs if run.outcome is not None]:
+        for run in runs:
+            if (outcome := run.outcome) is None:
+                continue
             with suppress(InputError, TypeError, ValueError):  # a suggestion may be anything
                 if outcome.solution is not None:
                     self._oracle.offer(outcome.solution)

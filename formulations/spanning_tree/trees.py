@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.csgraph import minimum_spanning_tree
 
+from acbylp.formulations.sparse_graphs import graph_of_arcs
 from acbylp.support.arrays import Floats, Ints, Mask
 
 
@@ -31,8 +31,8 @@ class BestTree(NamedTuple):
 def kruskal(graph: EdgeList, weights: Floats) -> Ints:
     """Return the edges of a least forest, lightest first. Those of infinite weight are absent."""
     order = np.argsort(weights, kind="stable")[: np.count_nonzero(weights < np.inf)]
-    ends = graph.tails[order].astype(np.int32), graph.heads[order].astype(np.int32)
-    ranks = sparse.csr_array((np.arange(1.0, len(order) + 1), ends), shape=(graph.size,) * 2)
+    places = np.arange(1.0, len(order) + 1)
+    ranks = graph_of_arcs(places, graph.tails[order], graph.heads[order], graph.size)
     return order[np.sort(minimum_spanning_tree(ranks, overwrite=True).data).astype(np.int64) - 1]
 
 

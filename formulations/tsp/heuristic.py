@@ -11,6 +11,7 @@ from acbylp.support.clock import Clock
 
 _NEIGHBOURS = 10
 _RESTARTS = 4
+_TINY = 10
 _KICKS_PER_CITY = 8
 _KICKS_PER_CALL = 100
 _LONGEST_SEGMENT = 50
@@ -29,7 +30,7 @@ def short_tour(graph: WeightedGraph, fixed: Mask, time_limit: float) -> Mask | N
     ].copy()
     tolerance = tolerances.cost_tolerance(float(distances.max()))
     rng, tours = np.random.default_rng(0), []
-    tiny = size <= _NEIGHBOURS  # a search then ends sooner than the compiler is loaded
+    tiny = size <= _TINY  # a search then ends sooner than the compiler is loaded
     for start in rng.permutation(size)[: 1 if tiny else _RESTARTS]:
         tour = _nearest_neighbour(distances, start)
         kicks = _random_kicks(rng, size)[: size if tiny else None]
